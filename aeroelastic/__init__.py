@@ -1,0 +1,1 @@
+"""Flutter speed and limit cycles of a pitch-plunge airfoil section."""

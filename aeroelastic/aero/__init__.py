@@ -1,0 +1,1 @@
+"""Aerodynamic models. Each sees a motion and returns loads."""

@@ -1,0 +1,116 @@
+"""The three kinds of aerodynamic model. An analysis asks which kind it has, never which model."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol
+
+from aeroelastic.aero.airfoil import Airfoil
+from aeroelastic.aero.motion import Coefficients, Motion
+from aeroelastic.aero.state_space import AirEquations
+from aeroelastic.arrays import Array, ComplexArray
+from aeroelastic.errors import InputError
+from aeroelastic.schema import Table
+
+
+@dataclass(frozen=True)
+class Setting:
+    """All that a model knows of the section and the air."""
+
+    semichord: float
+    speed_of_sound: float
+    airfoil: Airfoil
+    axis_offset: float = 0.0
+    """How far the pitch axis lies aft of the quarter chord, for models that follow large rotations."""
+
+
+class Model(ABC):
+    """What all models share. The first line of a model's docstring is its entry in `aeroelastic list`."""
+
+    kind: ClassVar[str]
+    Options: ClassVar[type[Table]] = Table
+    """The keys that the model reads from a case's [aero] table."""
+
+    has_stall: bool = False
+    compressible: bool = False
+    uses_constants: bool = False
+    """Whether it reads the airfoil's table in Mach number."""
+    linear: bool = False
+    """Whether the loads are linear in the motion."""
+
+    def __init__(self, name: str, setting: Setting, options: Any) -> None:
+        self.name, self.setting, self.options = name, setting, options
+        if self.uses_constants and not setting.airfoil.table:
+            raise InputError(
+                f"aero.airfoil: '{name}' needs stall constants, and '{setting.airfoil.name}' is only a "
+                "shape. Make an airfoil file with `aeroelastic fit`, or choose the 'panel' model."
+            )
+
+    def mach(self, speed: float) -> float:
+        return speed / self.setting.speed_of_sound
+
+    def further_warnings(self, speed: float, reduced_frequency: float) -> list[str]:
+        """Limits of this model alone; `aero.limits` holds those that models share."""
+        return []
+
+
+class StateSpaceModel(Model):
+    """Ordinary differential equations, with switches and a constant apparent mass."""
+
+    kind = "state-space"
+    state_names: tuple[str, ...] = ()
+
+    forcing_period: float | None = None
+    """The period in seconds, if the equations depend periodically on time."""
+    forcing_end: float = 0.0
+    """The time after which a passing disturbance, such as a gust, has ended."""
+
+    @abstractmethod
+    def equations(self, speed: float) -> AirEquations:
+        """The kernel, with its constants at this speed. Unless `uses_constants`, they serve every speed."""
+
+    @abstractmethod
+    def settled(self, speed: float, pitch: float) -> Array:
+        """The states after the section has been held at `pitch` for ever."""
+
+    def is_stalled(self, sides: Array) -> bool:
+        """Whether the switches stand where eigenvalues do not decide stability."""
+        return False
+
+    def incompressible_twin(self) -> "StateSpaceModel | None":
+        """The same model without compressible attached flow, which tells that flow's artefacts apart."""
+        return None
+
+
+class Stepper(Protocol):
+    """The air of one run of a time-stepped model."""
+
+    def trial(self, motion: Motion) -> Coefficients:
+        """The loads at the end of the next step, if the section then has this motion. May be repeated."""
+
+    def commit(self) -> None:
+        """Accept the latest trial and move on one step."""
+
+
+class SteppedModel(Model):
+    """A recursion or a vortex method that advances by a fixed time step."""
+
+    kind = "time-stepped"
+
+    @abstractmethod
+    def time_step(self, speed: float, period: float) -> float:
+        """The step in seconds, for a motion whose shortest period is about `period`."""
+
+    @abstractmethod
+    def start(self, held: Motion, time_step: float) -> tuple[Stepper, Coefficients]:
+        """The air settled about a section held still at `held`, and its loads there."""
+
+
+class FrequencyModel(Model):
+    """A linear theory that is known only for harmonic motion."""
+
+    kind = "frequency-domain"
+    linear = True
+
+    @abstractmethod
+    def response(self, reduced_frequency: float, speed: float) -> ComplexArray:
+        """Rows C_L and C_M; columns for unit h/b and unit pitch, all at the quarter chord."""

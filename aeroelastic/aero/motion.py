@@ -1,0 +1,69 @@
+"""What every aerodynamic model sees, and what it returns."""
+
+from math import atan, cos, sin
+from typing import NamedTuple
+
+from aeroelastic.kernels.jit import jit
+
+
+class Motion(NamedTuple):
+    """The motion of the quarter-chord point. Plunge is positive down and pitch nose up; SI and radians."""
+
+    speed: float
+    pitch: float = 0.0
+    """The angle of the chord to the stream, with any preset."""
+    pitch_rate: float = 0.0
+    pitch_acceleration: float = 0.0
+    plunge: float = 0.0
+    plunge_rate: float = 0.0
+    plunge_acceleration: float = 0.0
+    incidence_trend: float = 0.0
+    """Its sign tells stall models whether incidence is increasing: α̇ if prescribed, else the pitch rate."""
+    time: float = 0.0
+    speed_rate: float = 0.0
+    induced: float = 0.0
+    """An angle added to the effective incidence after the wake's lags: a gust through Küssner's lag."""
+    induced_rate: float = 0.0
+
+
+class Coefficients(NamedTuple):
+    """Loads over ½ρV²c, and over ½ρV²c² for the moment."""
+
+    cl: float
+    """Lift, across the stream."""
+    cd: float
+    cn: float
+    """Normal force. Its lever carries the moment to the elastic axis."""
+    cc: float
+    """Chord force, positive forward."""
+    cm: float
+    """Moment about the quarter chord, nose up."""
+    incidence: float
+    """At the quarter chord."""
+    separation: float
+    """The separation point as a fraction of the chord; 1 is attached."""
+
+
+@jit
+def incidence_of(motion: Motion) -> float:
+    """The angle of attack at the quarter chord."""
+    return motion.pitch + atan(motion.plunge_rate / motion.speed)
+
+
+@jit
+def small_angle_coefficients(cl: float, cm: float, motion: Motion) -> Coefficients:
+    """The loads of a linear theory, in which lift and normal force are one."""
+    return Coefficients(cl, 0.0, cl, 0.0, cm, motion.pitch + motion.plunge_rate / motion.speed, 1.0)
+
+
+@jit
+def resolve_forces(
+    cn: float, cc: float, cm: float, cd0: float, separation: float, motion: Motion
+) -> Coefficients:
+    """Lift across the stream, and drag along the relative wind, from the normal and chord forces."""
+    cosine, sine = cos(motion.pitch), sin(motion.pitch)
+    lift, drag = cn * cosine + cc * sine, cn * sine - cc * cosine
+    # Turning by the plunge angle gives C_N sin α − C_C cos α without two more trigonometric calls.
+    slope = motion.plunge_rate / motion.speed
+    drag = (drag + slope * lift) / (1.0 + slope * slope) ** 0.5
+    return Coefficients(lift, cd0 + drag, cn, cc, cm, incidence_of(motion), separation)

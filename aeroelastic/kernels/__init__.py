@@ -1,0 +1,1 @@
+"""Numba plumbing: the disk cache, named parameters, and calls to a kernel by its address."""

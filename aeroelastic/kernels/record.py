@@ -1,0 +1,42 @@
+"""Named parameters for kernels."""
+
+from functools import cache
+from typing import Annotated, Any, Self, cast, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+_SCALARS = {float: np.float64, int: np.int64, bool: np.bool_}
+
+
+class Record:
+    """Declares a C structure by annotations. Kernels read and write its fields by name.
+
+    A field is a `float`, `int`, `bool`, another record, or an array of fixed shape: `Annotated[Array, 8]`.
+    """
+
+    @classmethod
+    @cache
+    def dtype(cls) -> np.dtype[np.void]:
+        fields: list[Any] = []
+        for name, hint in get_type_hints(cls, include_extras=True).items():
+            if get_origin(hint) is Annotated:
+                fields.append((name, np.float64, get_args(hint)[1:]))
+            else:
+                fields.append((name, hint.dtype() if issubclass(hint, Record) else _SCALARS[hint]))
+        return np.dtype((np.record, np.dtype(fields, align=True)))
+
+    @classmethod
+    def pack(cls, **values: Any) -> Self:
+        """A NumPy record with these values. Fields left out, and the ends of short arrays, are zero."""
+        record = np.zeros(1, cls.dtype())[0]
+        for name, value in values.items():
+            if isinstance(value, np.ndarray | list | tuple):
+                record[name][tuple(map(slice, np.shape(value)))] = value
+            else:
+                record[name] = value
+        return cast(Self, record)
+
+
+def address_of(record: Record) -> int:
+    """Where a record made by `pack` lies in memory. The caller keeps the record alive."""
+    return int(cast(Any, record).base.ctypes.data)
