@@ -196,11 +196,11 @@ def _loop_order(points: Array) -> IntArray:
     # Points across the base of a blunt edge belong to neither surface.
     across, up = np.abs(np.diff(points[order], axis=0)).T
     surface = np.flatnonzero((across > 0.25 * up) | (x[order[1:]] < 0.98))
-    return order[int(surface[0]) : int(surface[-1]) + 2]
+    return np.array(order[surface[0] : surface[-1] + 2])
 
 
 def _cosine_spacing(count: int) -> Array:
-    return np.asarray(1 - np.cos(np.linspace(0, np.pi, count))) / 2
+    return np.asarray((1 - np.cos(np.linspace(0, np.pi, count))) / 2)
 
 
 def _heights(outline: Array, x: Array) -> tuple[Array, Array]:

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
@@ -19,14 +20,17 @@ LONGEST_NAME = 80
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[ed][-+]?[0-9]+)?", re.IGNORECASE)
 _DECIMAL = re.compile(r"[0-9][.,][0-9]")
-_COMMENT = re.compile(r"#|!|//|^\s*%")
-_NO_VALUE = re.compile(r"\.{2,}|-{2,}|…")
+# A spreadsheet's error cell, such as #DIV/0!, starts no comment.
+_COMMENT = re.compile(r"#(?!N/A|DIV/0|VALUE!|REF!|NUM!|NAME\?)|(?<!/0)(?<![A-Z])!|//|^\s*%")
+_NO_VALUE = re.compile(r"\.{2,}|-{2,}")
+_NOT_A_TITLE = re.compile(r"^\W*[xy]\b|^sep=|numcoords", re.IGNORECASE)
 _NEXT_ELEMENT = [999.0, 999.0]
 
 
 class _Row(NamedTuple):
     line: int
     numbers: list[float]
+    bracketed: bool
 
 
 def read_coordinates(path: Path) -> Airfoil:
@@ -67,47 +71,66 @@ def _leading_numbers(fields: list[str]) -> list[float]:
 
 def _scan(text: str) -> tuple[str, list[_Row]]:
     """The title, and every line that starts with two numbers or more."""
-    title, damaged = "", ""
     rows: list[_Row] = []
+    prose: dict[int, str] = {}
     for number, whole in enumerate(text.split("\n"), start=1):
-        line = _COMMENT.split(whole[:LONGEST_LINE], maxsplit=1)[0].strip()
+        line = _COMMENT.split(normalize("NFKC", whole[:LONGEST_LINE]), maxsplit=1)[0].strip()
         fields = _fields(line) if line else []
         if not fields or (len(fields) == 2 and _NO_VALUE.fullmatch(fields[1])):
             continue
         if rows and line.lower().startswith("camber line"):
             break
         numbers = _leading_numbers(fields)
-        if len(numbers) >= 2 and (rows or title or len(numbers) == len(fields)):
-            if damaged:
-                raise InputError(damaged)
-            if numbers == _NEXT_ELEMENT or max(map(abs, numbers)) > LARGEST:
-                raise InputError(
-                    f"line {number}: '{line:.40}' starts a second element, or is no coordinate. "
-                    "Keep the points of one airfoil."
-                )
-            rows.append(_Row(number, numbers))
-            if len(rows) > MOST_OUTLINE_POINTS:
-                raise InputError(f"has more than {MOST_OUTLINE_POINTS:,} points. Thin them out.")
-        elif rows and _DECIMAL.search(line):
-            # Text is a footnote if no point follows it, unless it starts as a point does.
-            damaged = (
-                damaged or f"line {number}: '{line:.40}' is not a pair of numbers. Correct or remove it."
+        if len(numbers) < 2 or not (rows or prose or len(numbers) == len(fields)):
+            prose[number] = line
+        elif numbers == _NEXT_ELEMENT or max(map(abs, numbers)) > LARGEST:
+            raise InputError(
+                f"line {number}: '{line:.40}' starts a second element, or is no coordinate. "
+                "Keep the points of one airfoil."
             )
-            if numbers and len(fields) <= 2:
-                raise InputError(damaged)
-        elif not (rows or title or fields[0].lower().startswith(("x/c", "sep=")) or fields[0] in "xX"):
-            title = "" if "numcoords" in line.lower() else " ".join(line.strip("\"',;").split())
-    return title[:LONGEST_NAME], rows
-
-
-def _points(rows: list[_Row]) -> tuple[Array, list[int]]:
-    """Pairs (x, y) with their line numbers."""
+        else:
+            rows.append(_Row(number, numbers, "(" in line))
+        if len(rows) + len(prose) > MOST_OUTLINE_POINTS:
+            raise InputError(f"has more than {MOST_OUTLINE_POINTS:,} points or lines of text. Thin them out.")
     if len(rows) < FEWEST_POINTS:
         raise InputError(
             f"has {len(rows)} lines of coordinates. Give at least {FEWEST_POINTS}, each with x and then y."
         )
+    for number, line in prose.items():
+        if _is_damaged_point(number, line, rows):
+            raise InputError(f"line {number}: '{line:.40}' is not a pair of numbers. Correct or remove it.")
+    heading = [line for number, line in prose.items() if number < rows[0].line]
+    if heading and _fields(heading[-1].lower().replace("/c", "")) == ["y", "x"]:
+        rows = [row._replace(numbers=row.numbers[::-1]) for row in rows]
+    title = next((line for line in heading if not _NOT_A_TITLE.search(line)), "")
+    return " ".join(title.strip("\"',;").split())[:LONGEST_NAME], rows
+
+
+def _is_damaged_point(number: int, line: str, rows: list[_Row]) -> bool:
+    """Whether a line that could not be read stands among the points, or looks like the point beside it."""
+    if rows[0].line < number < rows[-1].line:
+        return bool(_DECIMAL.search(line))
+    neighbour = rows[0] if number < rows[0].line else rows[-1]
+    fields = _fields(line)
+    if abs(number - neighbour.line) > 1 or len(fields) > 3 or not _DECIMAL.search(line):
+        return False
+    if number > neighbour.line and len(fields) == 2 and _leading_numbers(fields):
+        return True
+    values = [value for field in fields for value in _leading_numbers([field])]
+    near = 0.02 * max(map(abs, neighbour.numbers))
+    return any(abs(value - known) < near for value in values for known in neighbour.numbers)
+
+
+def _points(rows: list[_Row]) -> tuple[Array, list[int]]:
+    """Pairs (x, y) with their line numbers."""
+    # The NACA tables bracket their trailing-edge values; a spreadsheet may bracket negative ones.
+    bracketed = [row.line for row in rows if row.bracketed]
+    if 4 < len(bracketed) < len(rows):
+        raise InputError(
+            f"line {bracketed[0]}: brackets may or may not mean a negative number. Use minus signs instead."
+        )
     width = len(rows[len(rows) // 2].numbers)
-    if len(rows[0].numbers) != width:  # counts, or the four bounds of an MSES grid
+    if width == 2 and len(rows[0].numbers) >= 4:  # the bounds of an MSES grid
         rows = rows[1:]
     for row in rows:
         if len(row.numbers) != width:

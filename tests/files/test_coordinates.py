@@ -30,6 +30,7 @@ LAYOUTS = {
     "closed across the base": rows([(1, 0), *POINTS, (1, 0)]),
     "first point repeated": rows([*POINTS, POINTS[0]]),
     "csv": "x,y\n" + rows(POINTS, "{},{}"),
+    "y first": "y,x\n" + rows(POINTS, "{1},{0}"),
     "decimal commas": "x;y\n" + rows(POINTS, "{};{}").replace(".", ","),
     "quoted decimal commas": rows(POINTS, '"{}","{}"').replace(".", ","),
     "fortran": rows(POINTS, "{:.7E} {:.7E}").replace("E", "D"),
@@ -37,7 +38,7 @@ LAYOUTS = {
     "numbered": rows([(n, *point) for n, point in enumerate(POINTS)], "{} {} {}"),
     "grid bounds and notes": f"wing\n-2 3 -2.5 3.5\n# upper\n{rows(POINTS)}\nchanged in v1.2 of the list",
     "aerodyn": f"42 NumCoords ! with the reference\n! x y\n0.25 0\n! shape\n{rows(POINTS)}",
-    "naca table": f"1.0 ......\n{rows(POINTS, '{} ({})')}100.00 0.0\n",
+    "naca table": f"1.0 ......\n{rows(POINTS[:1], '{} ({})')}{rows(POINTS[1:])}100.00 0.0\n",
 }
 
 
@@ -67,6 +68,8 @@ FAULTS = {
     "line 7: the outline doubles back": rows(POINTS[[0, 1, 2, 3, 4, 6, 5, *range(7, 41)]]),
     "line 32: this surface stops short": rows(POINTS[:32]),
     "stops short": rows(UPPER),
+    "line 2: 'n/a 0.0013' is not a pair": "wing\nn/a 0.0013\n" + rows(POINTS[1:]),
+    "brackets may or may not": rows(UPPER[::-1]) + rows(abs(LOWER), "{} ({})"),
     "second element": rows(POINTS) + "999.0 999.0\n" + rows(POINTS),
     "taller than it is long": rows(POINTS[:, ::-1]),
     "faces backwards": rows(POINTS * [-1, 1]),
