@@ -76,7 +76,7 @@ def _polars(table: NumberTable, name: str, mach: float | None, reynolds: float |
             and alpha.min() > -1e-3
         ):
             raise InputError(
-                f"{table.path}: looks like an airfoil's coordinates. If it is a polar, add the header alpha, cl."
+                f"{table.path}: looks like an airfoil's coordinates. If it is a polar, add a header."
             )
         if cd is not None and np.nanmin(cd) < -0.02:
             raise InputError(
