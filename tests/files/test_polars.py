@@ -1,10 +1,13 @@
 """Expected values are the numbers typed into each file, or read by eye from the public samples."""
 
+import sys
+
 import numpy as np
 import pytest
 
 from aeroelastic.errors import InputError
 from aeroelastic.files.polars import read_polars
+from aeroelastic.files.polars.neural import neural_polar
 
 ALPHA, CL, CD, CM = [-2, 0, 4], [-0.1, 0.11, 0.55], [0.007, 0.006, 0.009], [-0.03, -0.04, -0.05]
 ROWS = "-2.0 -0.10 0.007 -0.03\n0.0 0.11 0.006 -0.04\n4.0 0.55 0.009 -0.05\n"
@@ -135,7 +138,7 @@ def test_chord_axes_and_empty_cells(read):
         (AERODYN_14.replace("0.11", "O.11"), "line 13: should hold 4 numbers"),
         (HAWC2.replace("1 3 21", "1 999999999 21"), "ends before"),
         (HAWC2.replace("1 3 21", "1 2 21"), "follows the last table"),
-        (C81[:-15], "call for 26"),
+        (C81[:-15], "call for 23"),
         ("alpha_deg,cl\n0,0\n0.1,0.6\n0.2,1.1\n", "alpha_rad"),
         ("alpha_rad,cl\n0,0\n5,0.6\n10,1.1\n", "beyond ±360°"),
         ("alpha,cl\n1,0.1\n1,0.2\n", "only at 1°"),
@@ -172,3 +175,18 @@ def test_public_samples(test_data, name, tables, rows, first_cl, mach, reynolds)
     first = polars[0]
     assert (len(polars), first.cl.size, first.cl[0], first.mach) == (tables, rows, first_cl, mach)
     assert first.reynolds == pytest.approx(reynolds)
+
+
+def test_neuralfoil_agrees_with_xfoil():
+    pytest.importorskip("neuralfoil")
+    polar = neural_polar("NACA 0012", 1e6)
+    # XFOIL 6.99 gives 1.0809 at 10°.
+    assert np.interp(np.radians([-10, 10]), polar.alpha, polar.cl) == pytest.approx([-1.08, 1.08], rel=0.02)
+
+
+def test_neuralfoil_refusals(monkeypatch):
+    monkeypatch.setitem(sys.modules, "neuralfoil", None)
+    with pytest.raises(InputError, match="pip install"):
+        neural_polar("naca2412", 1e6)
+    with pytest.raises(InputError, match="in full"):
+        neural_polar("naca2412", 1.5)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -14,21 +15,27 @@ from aeroelastic.files.polars.polar import Polar, checked_polar
 from aeroelastic.files.table import Line
 
 _FIELD = 7
+_FIELDS_ON_A_LINE = 9
 _HEADING = re.compile(r"(.*?)((?:[ \d]\d){6})\s*")
 
 
 def _heading(lines: Sequence[Line]) -> tuple[int, re.Match[str]] | None:
-    for index, (_, text) in enumerate(lines[:5]):
-        if (found := _HEADING.fullmatch(text)) and not all(map(is_number, text.split()[:2] or "x")):
-            return index, found
+    """The line that ends in six two-digit counts, the first of which the Mach numbers below it bear out."""
+    for index, ((_, text), (_, below)) in enumerate(pairwise(lines[:6])):
+        found, machs = _HEADING.fullmatch(text), _fields(below)
+        if (
+            found
+            and not all(map(is_number, re.split(r"[\s,;]+", text.strip())))
+            and all(map(is_number, machs))
+        ):
+            count = int(found[2][:2])
+            if len(machs) in (count, min(count, _FIELDS_ON_A_LINE)):
+                return index, found
     return None
 
 
 def is_c81(lines: Sequence[Line]) -> bool:
-    if (heading := _heading(lines)) is None:
-        return False
-    following = lines[heading[0] + 1 :][:1]
-    return any(all(map(is_number, _fields(text))) for _, text in following)
+    return _heading(lines) is not None
 
 
 def _fields(text: str) -> list[str]:
