@@ -14,11 +14,13 @@ from aeroelastic.errors import InputError
 
 FEWEST_POINTS = 9
 THINNEST = 0.002
+NOSE_CROWDING = 0.3
 ROUNDING = 1e-4
 """How far, in chords, rounded coordinates may stray before a surface counts as crossing or doubling back."""
 
 _NACA_NAME = re.compile(r"(?:naca)?[ _-]?([0-9]{4,5})", re.IGNORECASE)
-_NACA_SIDE_POINTS = 1001
+_FINE_ANGLES = np.linspace(0, np.pi, 1001)
+_FINE_SPACING = (1 - np.cos(_FINE_ANGLES)) / 2
 # The 5-digit mean lines for a design lift of 0.3, by their second and third digits: (joint, k1, k2/k1).
 _FIVE_DIGIT_LINES = {
     "10": (0.0580, 361.4, 0.0),
@@ -71,7 +73,7 @@ def naca_camber(name: str, x: Array) -> tuple[Array, Array]:
 
 def naca_outline(name: str) -> Array:
     """A NACA 4- or 5-digit outline, with its standard blunt trailing edge."""
-    x = _cosine_spacing(_NACA_SIDE_POINTS)
+    x = _FINE_SPACING
     height, slope = naca_camber(name, x)
     form = 0.2969 * np.sqrt(x) - x * (0.1260 + x * (0.3516 - x * (0.2843 - 0.1015 * x)))
     offset = int(name.strip()[-2:]) / 20 * form * 1j * np.exp(1j * np.arctan(slope))
@@ -98,7 +100,7 @@ def outline_of(airfoil: Airfoil) -> Array:
 def camber_line(airfoil: Airfoil, x: Array) -> Array:
     """The height of the camber line at the stations `x`, in chords. An airfoil with no shape is flat."""
     if airfoil.outline:
-        upper, lower = _heights(_spline_points(outline_of(airfoil), _NACA_SIDE_POINTS), x)
+        upper, lower = _heights(_spline_points(outline_of(airfoil), _FINE_SPACING), x)
         return (upper + lower) / 2
     return naca_camber(airfoil.naca, x)[0] if airfoil.naca else np.zeros_like(x)
 
@@ -108,15 +110,19 @@ def repanel(outline: Array, panels: int) -> Array:
 
     Each surface moves towards the other by half the gap times x⁴, which keeps the camber line.
     """
-    points = _spline_points(outline, panels // 2 + 1)
-    x = np.clip(points[:, 0], 0, 1)
-    upper, lower = _heights(_spline_points(outline, _NACA_SIDE_POINTS), points[:, 0])
-    thickness = upper - lower
-    if thickness.max() < THINNEST:
+    fine = _spline_points(outline, _FINE_SPACING)
+    greatest = np.subtract(*_heights(fine, _FINE_SPACING)).max()
+    if greatest < THINNEST:
         raise InputError(
             f"aero.airfoil: panels need a thickness of at least {THINNEST:.1%} of the chord. "
             "For a flat plate, use naca0001."
         )
+    # The suction peak narrows with the thickness, so thin sections need more of their panels at the nose.
+    measure = _FINE_ANGLES + NOSE_CROWDING * np.arcsinh(_FINE_ANGLES / greatest)
+    angles = np.interp(np.linspace(0, measure[-1], panels // 2 + 1), measure, _FINE_ANGLES)
+    points = _spline_points(outline, (1 - np.cos(angles)) / 2)
+    x = np.clip(points[:, 0], 0, 1)
+    thickness = np.subtract(*_heights(fine, points[:, 0]))
     side = np.sign(panels // 2 - np.arange(len(points)))
     gap = points[0] - points[-1]
     closing = x**4 * np.minimum(gap[1], thickness)
@@ -199,10 +205,6 @@ def _loop_order(points: Array) -> IntArray:
     return np.array(order[surface[0] : surface[-1] + 2])
 
 
-def _cosine_spacing(count: int) -> Array:
-    return np.asarray((1 - np.cos(np.linspace(0, np.pi, count))) / 2)
-
-
 def _heights(outline: Array, x: Array) -> tuple[Array, Array]:
     """The upper and the lower surface at the stations `x`."""
     nose = int(outline[:, 0].argmin())
@@ -213,8 +215,8 @@ def _heights(outline: Array, x: Array) -> tuple[Array, Array]:
     return upper, lower
 
 
-def _spline_points(outline: Array, per_side: int) -> Array:
-    """Points on a spline through the outline, with cosine spacing along each surface."""
+def _spline_points(outline: Array, spacing: Array) -> Array:
+    """Points on a spline through the outline, at these fractions of each surface from the nose."""
     from scipy.interpolate import CubicSpline
 
     arc = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(outline, axis=0).T))])
@@ -222,5 +224,6 @@ def _spline_points(outline: Array, per_side: int) -> Array:
     spline = CubicSpline(arc, outline)
     turns = turns[np.isfinite(turns)]
     nose = turns[spline(turns)[:, 0].argmin()]
-    spacing = _cosine_spacing(per_side)
-    return np.asarray(spline(np.concatenate([nose * spacing, nose + (arc[-1] - nose) * spacing[1:]])))
+    return np.asarray(
+        spline(np.concatenate([nose * (1 - spacing[::-1]), nose + (arc[-1] - nose) * spacing[1:]]))
+    )
