@@ -13,7 +13,7 @@ from aeroelastic.aero.motion import Coefficients, Motion
 from aeroelastic.aero.panel.model import Panel, PanelOptions
 
 SMALL = 1e-3
-REFINED = {"panels": 160, "steps_per_cycle": 200}
+REFINED = {"panels": 160, "steps_per_period": 200}
 
 
 def panel(shape, **options):

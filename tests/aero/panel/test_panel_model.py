@@ -6,6 +6,7 @@ from aeroelastic.aero.model import Setting
 from aeroelastic.aero.motion import Motion
 from aeroelastic.aero.panel.model import Panel, PanelOptions
 from aeroelastic.errors import ComputationError, InputError
+from studies.benchmark_panel import plain_lift
 from studies.panel_accuracy import (
     REFINED,
     drive,
@@ -123,6 +124,13 @@ def test_merging_keeps_the_lift_and_bounds_the_wake():
     merged, stepper = drive(panel("0012"), motion, 0.1, 4000)
     assert np.abs(merged.cl[:800] - whole.cl).max() < 1e-3 * whole.cl.max()
     assert stepper.snapshot().wake.size < 150
+
+
+def test_kernels_agree_with_plain_numpy():
+    model, motion = panel("0012", wake_merging=0.0), sinusoid(0.5, pitch=0.2)
+    assert drive(model, motion, 0.1, 80)[0].cl == pytest.approx(
+        plain_lift(model.body, motion, 0.1, 80), abs=1e-3
+    )
 
 
 def test_failure_is_an_error_and_never_a_number():
