@@ -96,9 +96,7 @@ if __name__ == "__main__":
     plain, reference = timed(lambda: plain_lift(panel("0012").body, MOTION, STEP, STEPS))
     print(f"{STEPS} steps: {seconds:.3f} s; without merging {unmerged:.2f} s; plain NumPy {plain:.1f} s")
     sums, _ = timed(lambda: wake_sums_alone(STEPS))
-    print(
-        f"faster than plain NumPy: {plain / seconds:.0f} times; than its wake sums alone: {sums / seconds:.0f}"
-    )
+    print(f"faster than plain NumPy: {plain / seconds:.0f} times; than its wake sums: {sums / seconds:.0f}")
     for name, values in (("merged", lift), ("unmerged", whole_lift)):
         print(f"largest difference in lift, {name}: {np.abs(values - reference).max() / reference.max():.3%}")
     print(f"ten times the steps: {seconds / short:.1f} times the time from {STEPS // 10}, ", end="")
