@@ -36,6 +36,8 @@ class Model(ABC):
     """Whether it reads the airfoil's table in Mach number."""
     linear: bool = False
     """Whether the loads are linear in the motion."""
+    linear_part: ClassVar[str | None] = None
+    """The name of the linear model that this one becomes in attached flow."""
 
     def __init__(self, name: str, setting: Setting, options: Any) -> None:
         self.name, self.setting, self.options = name, setting, options
@@ -112,5 +114,5 @@ class FrequencyModel(Model):
     linear = True
 
     @abstractmethod
-    def response(self, reduced_frequency: float, speed: float) -> ComplexArray:
-        """Rows C_L and C_M; columns for unit h/b and unit pitch, all at the quarter chord."""
+    def response(self, reduced_frequency: Array | float, speed: float) -> ComplexArray:
+        """For each k, rows C_L and C_M and columns for unit h/b and unit pitch, all at the quarter chord."""

@@ -1,6 +1,6 @@
 """What every aerodynamic model sees, and what it returns."""
 
-from math import atan, cos, sin
+from math import atan, cos, sin, sqrt
 from typing import NamedTuple
 
 from aeroelastic.kernels.jit import jit
@@ -51,9 +51,14 @@ def incidence_of(motion: Motion) -> float:
 
 
 @jit
+def small_angle_incidence(motion: Motion) -> float:
+    return motion.pitch + motion.plunge_rate / motion.speed
+
+
+@jit
 def small_angle_coefficients(cl: float, cm: float, motion: Motion) -> Coefficients:
     """The loads of a linear theory, in which lift and normal force are one."""
-    return Coefficients(cl, 0.0, cl, 0.0, cm, motion.pitch + motion.plunge_rate / motion.speed, 1.0)
+    return Coefficients(cl, 0.0, cl, 0.0, cm, small_angle_incidence(motion), 1.0)
 
 
 @jit
@@ -65,5 +70,5 @@ def resolve_forces(
     lift, drag = cn * cosine + cc * sine, cn * sine - cc * cosine
     # Turning by the plunge angle gives C_N sin α − C_C cos α without two more trigonometric calls.
     slope = motion.plunge_rate / motion.speed
-    drag = (drag + slope * lift) / (1.0 + slope * slope) ** 0.5
+    drag = (drag + slope * lift) / sqrt(1.0 + slope * slope)
     return Coefficients(lift, cd0 + drag, cn, cc, cm, incidence_of(motion), separation)

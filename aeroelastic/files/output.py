@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 from uuid import uuid4
 
@@ -20,12 +21,16 @@ Columns = Mapping[str, Sequence[Any] | np.ndarray[Any, Any]]
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
+def check_not_input(path: Path) -> None:
+    if path.resolve() in files_read:
+        raise InputError(f"{path}: is an input, and will not be overwritten. Choose another name or folder.")
+
+
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """A scratch path with the same suffix, which takes the place of `path` if the block succeeds."""
     target = Path(path)
-    if target.resolve() in files_read:
-        raise InputError(f"{target}: is an input, and will not be overwritten. Choose another name.")
+    check_not_input(target)
     scratch = target.parent / f".{uuid4().hex}{target.suffix}"
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -61,3 +66,12 @@ def write_csv(path: PathLike, columns: Columns) -> None:
 def to_json(content: Any) -> str:
     """Strict JSON: NaN is an error, never a result."""
     return json.dumps(content, indent=2, allow_nan=False, default=lambda array: array.tolist())
+
+
+def check_folder(folder: Path) -> None:
+    """Refuse before long work, rather than after, a folder that cannot be written."""
+    try:
+        existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        TemporaryFile(dir=existing).close()
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written ({error.strerror}). Choose another folder.") from None

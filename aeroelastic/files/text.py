@@ -54,3 +54,11 @@ def _decode(raw: bytes) -> str | None:
     except UnicodeDecodeError:
         # Numbers and keys are ASCII in every code page, so a wrong guess can only garble a name.
         return None if encoding else raw.decode("cp1252", errors="replace")
+
+
+def is_file(path: Path) -> bool:
+    """Like `Path.is_file`, also for text that no path can be."""
+    try:
+        return path.is_file()
+    except OSError:
+        return False

@@ -1,9 +1,11 @@
 """Decorators that compile a function, cached on disk and with the GIL released."""
 
+import sys
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 from aeroelastic.kernels.cache import folder_for
 
@@ -29,9 +31,33 @@ def jit_allocating(function: Function) -> Function:
     return _compiled(function, _nrt=True)
 
 
+def _internal(function: Function, inline: bool) -> Function:
+    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(_nrt=False, forceinline=inline, **wrappers, **OPTIONS)(function))
+
+
 def jit_inner(function: Function) -> Function:
-    """Like `jit`, for a function that only compiled code calls. It is inlined, and compiles faster."""
-    decorate = numba.njit(
-        _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS
-    )
-    return cast(Function, decorate(function))
+    """Like `jit`, for a small function that only compiled code calls. It is inlined, and compiles faster."""
+    return _internal(function, inline=True)
+
+
+def jit_shared(function: Function) -> Function:
+    """Like `jit_inner`, for a function too large to copy into each of its callers."""
+    return _internal(function, inline=False)
+
+
+class _CompilationNotice(event.Listener):  # type: ignore[misc]
+    """Says, once, why the first run is slow."""
+
+    said = False
+
+    def on_start(self, happening: Any) -> None:
+        if not self.said and str(happening.data["module"]).startswith("aeroelastic."):
+            self.said = True
+            print("Compiling for this machine. Later runs reuse the result.", file=sys.stderr)
+
+    def on_end(self, happening: Any) -> None:
+        pass
+
+
+event.register("numba:run_pass", _CompilationNotice())

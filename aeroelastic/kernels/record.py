@@ -1,11 +1,12 @@
 """Named parameters for kernels."""
 
 from functools import cache
-from typing import Annotated, Any, Self, cast, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Self, TypeVar, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-_SCALARS = {float: np.float64, int: np.int64, bool: np.bool_}
+# Every field takes eight bytes, so that nested records stay aligned.
+_SCALARS = {float: np.float64, int: np.int64, bool: np.int64}
 
 
 class Record:
@@ -37,6 +38,14 @@ class Record:
         return cast(Self, record)
 
 
+AnyRecord = TypeVar("AnyRecord", bound=Record)
+
+
 def address_of(record: Record) -> int:
     """Where a record made by `pack` lies in memory. The caller keeps the record alive."""
     return int(cast(Any, record).base.ctypes.data)
+
+
+def duplicate(record: AnyRecord) -> AnyRecord:
+    """A copy of a record made by `pack`."""
+    return cast(AnyRecord, cast(Any, record).base.copy()[0])

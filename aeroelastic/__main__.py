@@ -1,0 +1,6 @@
+"""`python -m aeroelastic`."""
+
+from aeroelastic.cli.app import main
+
+if __name__ == "__main__":
+    main()

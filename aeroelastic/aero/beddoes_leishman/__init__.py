@@ -1,0 +1,1 @@
+"""The Beddoes-Leishman model: attached flow, separation, and the two put together."""

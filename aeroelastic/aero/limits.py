@@ -1,0 +1,85 @@
+"""Where each model holds."""
+
+from collections.abc import Iterable
+from math import degrees, pi, radians
+from typing import NamedTuple
+
+from aeroelastic.aero.model import Model
+
+INCOMPRESSIBLE_MACH = 0.3
+DEEPEST_STALL = radians(30.0)
+HIGHEST_STALL_FREQUENCY = 0.5
+SINGLE_ROW_MACH_MARGIN = 0.05
+TYPICAL_STALL_ANGLE = radians(15.0)
+"""Taken for an airfoil that is only a shape."""
+
+
+class Condition(NamedTuple):
+    """What a model met at one speed."""
+
+    speed: float
+    lowest_incidence: float = 0.0
+    highest_incidence: float = 0.0
+    frequency_hz: float | None = None
+
+
+def range_warnings(model: Model, conditions: Iterable[Condition]) -> list[str]:
+    """One line for each limit that any of the conditions passes."""
+    met = list(conditions)
+    if not met:
+        return []
+    frequencies = [
+        2.0 * pi * (each.frequency_hz or 0.0) * model.setting.semichord / each.speed for each in met
+    ]
+    highest = max(frequencies)
+    lines = [*_incidence(model, met), *_mach(model, [model.mach(each.speed) for each in met])]
+    if model.has_stall and highest > HIGHEST_STALL_FREQUENCY:
+        lines.append(
+            f"The reduced frequency reaches {highest:.2f}; "
+            f"'{model.name}' holds up to {HIGHEST_STALL_FREQUENCY}."
+        )
+    fitted_for = model.setting.airfoil.model
+    if model.has_stall and model.uses_constants and fitted_for not in (model.name, "beddoes-leishman"):
+        lines.append(f"The airfoil's constants were fitted for '{fitted_for}', not for '{model.name}'.")
+    return lines + model.further_warnings(met[frequencies.index(highest)].speed, highest)
+
+
+def _incidence(model: Model, met: list[Condition]) -> list[str]:
+    passed = []
+    for each in met:
+        if model.has_stall:
+            low, high = -DEEPEST_STALL, DEEPEST_STALL
+        else:
+            stall = model.setting.airfoil.stall_angles(model.mach(each.speed))
+            low, high = stall or (-TYPICAL_STALL_ANGLE, TYPICAL_STALL_ANGLE)
+        passed += [(each.highest_incidence - high, each.highest_incidence, high)]
+        passed += [(low - each.lowest_incidence, each.lowest_incidence, low)]
+    excess, reached, limit = map(degrees, max(passed))
+    if excess <= 1e-3:
+        return []
+    if model.has_stall:
+        return [f"The incidence reaches {abs(reached):.1f}°; '{model.name}' holds up to {abs(limit):.0f}°."]
+    return [
+        f"The incidence reaches {reached:.1f}°, past the stall angle of {limit:.1f}°, "
+        f"and '{model.name}' has no stall."
+    ]
+
+
+def _mach(model: Model, machs: list[float]) -> list[str]:
+    lines = []
+    if not model.compressible and max(machs) > INCOMPRESSIBLE_MACH + 1e-9:
+        lines.append(
+            f"Mach {max(machs):.2f} is above {INCOMPRESSIBLE_MACH}, and '{model.name}' is incompressible."
+        )
+    if model.uses_constants:
+        airfoil = model.setting.airfoil
+        first, last = airfoil.table[0].mach, airfoil.table[-1].mach
+        margin = SINGLE_ROW_MACH_MARGIN if first == last else 1e-9
+        outside = [mach for mach in (min(machs), max(machs)) if not first - margin <= mach <= last + margin]
+        if outside:
+            covered = f"{first:g}" if first == last else f"{first:g} to {last:g}"
+            lines.append(
+                f"Mach {outside[0]:.3f} lies outside the table of '{airfoil.name}' (Mach {covered}); "
+                "its nearest row is used."
+            )
+    return lines

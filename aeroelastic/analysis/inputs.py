@@ -1,0 +1,76 @@
+"""Checks on the arguments of an analysis, and the system that they describe."""
+
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aeroelastic.aero.model import Model, StateSpaceModel, SteppedModel
+from aeroelastic.aero.registry import refusal
+from aeroelastic.arrays import Array
+from aeroelastic.errors import InputError
+from aeroelastic.files.case import Case, structure_of
+from aeroelastic.system.state_space import System
+from aeroelastic.system.stepped import SteppedSystem
+
+MOST_SPEEDS = 100_000
+LOWEST_MACH = 1e-7
+
+
+def check_number(name: str, value: object, low: float, high: float, unit: str = "") -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high:
+        shown = f"{float(value):g}" if isinstance(value, Real) else repr(value)
+        raise InputError(f"{name} is {shown}. Give a number from {low:g} to {high:g}{unit}.")
+    return float(value)
+
+
+def check_speed(case: Case, speed: object) -> float:
+    sound = case.air.speed_of_sound
+    if isinstance(speed, bool) or not isinstance(speed, Real):
+        raise InputError(f"speed is {speed!r:.60}. Give a number, in m/s.")
+    if not LOWEST_MACH * sound <= float(speed) < sound:
+        raise InputError(
+            f"speed is {float(speed):g} m/s. Give one above zero and below the speed of sound, {sound:g} m/s."
+        )
+    return float(speed)
+
+
+def check_speeds(case: Case, speeds: ArrayLike) -> Array:
+    try:
+        too_many = len(speeds) > MOST_SPEEDS  # type: ignore[arg-type]
+        values = np.zeros(1) if too_many else np.array(speeds, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"speeds is {speeds!r:.60}. Give a list or an array of numbers, in m/s.") from None
+    if too_many or values.ndim != 1 or values.size == 0:
+        raise InputError(
+            f"speeds must be a flat list of 1 to {MOST_SPEEDS:,} values. Check its ends and step."
+        )
+    check_speed(case, values.min())
+    check_speed(case, values.max())
+    if (np.diff(values) <= 0.0).any():
+        raise InputError("speeds must increase. Give the lowest first, and each only once.")
+    return values
+
+
+def check_viscous(case: Case, what: str) -> None:
+    if case.plunge.structural_damping or case.pitch.structural_damping:
+        raise InputError(
+            f"{what} cannot use structural_damping, which exists only for harmonic motion. "
+            "Give damping_ratio = structural_damping / 2 instead, or use flutter with the pk or k method."
+        )
+
+
+def state_space_system(case: Case, model: Model, speed: float, what: str) -> System:
+    if not isinstance(model, StateSpaceModel):
+        raise refusal(model, what, StateSpaceModel)
+    check_viscous(case, what)
+    return System(structure_of(case), case.air.density, model, speed)
+
+
+def time_domain_system(case: Case, model: Model, speed: float, what: str) -> System | SteppedSystem:
+    if isinstance(model, SteppedModel):
+        check_viscous(case, what)
+        return SteppedSystem(structure_of(case), case.air.density, model, speed)
+    if not isinstance(model, StateSpaceModel):
+        raise refusal(model, what, StateSpaceModel, SteppedModel)
+    return state_space_system(case, model, speed, what)

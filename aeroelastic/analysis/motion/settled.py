@@ -1,0 +1,88 @@
+"""The description of a settled motion, measured from its located extrema."""
+
+from dataclasses import dataclass, field, fields
+from math import degrees
+from typing import Any, Literal
+
+import numpy as np
+
+from aeroelastic.arrays import Array
+from aeroelastic.integrate.run import Run
+from aeroelastic.integrate.watch import (
+    PEAK,
+    PITCH_AREA,
+    PLUNGE_HIGH,
+    PLUNGE_LOW,
+    PLUNGE_PEAKS,
+    RING_ROWS,
+    TIME,
+    TROUGH,
+)
+
+MotionKind = Literal["steady", "periodic", "quasi-periodic", "chaotic", "growing", "unsettled"]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Settled:
+    """What the section does at one speed. An amplitude is half the peak-to-peak range."""
+
+    speed: float
+    motion: MotionKind | None
+    """None if the computation failed."""
+    pitch_amplitude_deg: float | None = None
+    pitch_mean_deg: float | None = None
+    plunge_amplitude: float | None = None
+    frequency_hz: float | None = None
+    period_count: int | None = None
+    """How many swings one period holds: 2 after a period doubling."""
+    lyapunov_exponent: float | None = None
+    """The largest, per second, where it was needed to name the motion."""
+    duration: float = 0.0
+    solve_seconds: float = 0.0
+    turning_points_deg: Array = field(default_factory=lambda: np.empty(0), repr=False)
+    """The maxima and minima of pitch."""
+
+
+SETTLED_KEYS = tuple(each.name for each in fields(Settled) if each.repr)
+
+
+def settled_keys(settled: Settled) -> dict[str, Any]:
+    return {key: getattr(settled, key) for key in SETTLED_KEYS}
+
+
+def describe(settled: Settled) -> str:
+    words = f"{settled.motion} at {settled.speed:g} m/s"
+    if settled.motion == "steady":
+        return f"{words}, resting at {settled.pitch_mean_deg:.3f}° of pitch"
+    if settled.pitch_amplitude_deg is None or settled.frequency_hz is None:
+        return f"{words}, stopped after {settled.duration:.3g} s"
+    mean = round(settled.pitch_mean_deg or 0.0, 3) + 0.0
+    period = f" (period {settled.period_count})" if (settled.period_count or 1) > 1 else ""
+    return (
+        f"{words}{period}: pitch {mean:g}° ± {settled.pitch_amplitude_deg:.5g}°, "
+        f"plunge ± {settled.plunge_amplitude:.5g} m, {settled.frequency_hz:.5g} Hz"
+    )
+
+
+def last_rows(run: Run, count: int) -> Array:
+    """The latest rows of the watch's ring, oldest first."""
+    rows = int(run.watch.rows)
+    return run.ring[np.arange(rows - min(count, rows, RING_ROWS), rows) % RING_ROWS]
+
+
+def swings(rows: Array) -> int:
+    """Cycles between the first row and the last. Harmonics add maxima to one coordinate, not to both."""
+    return max(1, min(len(rows) - 1, int(rows[-1, PLUNGE_PEAKS] - rows[0, PLUNGE_PEAKS]) or len(rows)))
+
+
+def measure(rows: Array, periodic: bool) -> dict[str, Any]:
+    """The fields of `Settled` over the time from the first row to the last."""
+    span, cycles = rows[-1, TIME] - rows[0, TIME], rows[1:]
+    return {
+        "pitch_amplitude_deg": degrees(cycles[:, PEAK].max() - cycles[:, TROUGH].min()) / 2.0,
+        "pitch_mean_deg": degrees((rows[-1, PITCH_AREA] - rows[0, PITCH_AREA]) / span),
+        "plunge_amplitude": float(cycles[:, PLUNGE_HIGH].max() - cycles[:, PLUNGE_LOW].min()) / 2.0,
+        "frequency_hz": float((1 if periodic else swings(rows)) / span),
+        "period_count": swings(rows) if periodic else None,
+        "turning_points_deg": np.degrees(cycles[:, [PEAK, TROUGH]]).ravel(),
+    }

@@ -1,0 +1,165 @@
+"""What does the section do at one speed?"""
+
+from dataclasses import dataclass
+from math import radians
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from aeroelastic.aero.limits import range_warnings
+from aeroelastic.analysis.inputs import check_number, check_speed, time_domain_system
+from aeroelastic.analysis.motion.follow import PLUNGE_LIMIT_SEMICHORDS, Plan, follow, release
+from aeroelastic.analysis.motion.settled import Settled, describe, settled_keys
+from aeroelastic.analysis.result import Result, announce
+from aeroelastic.arrays import Array
+from aeroelastic.files.case import Case, model_of, structure_of
+from aeroelastic.files.output import Columns
+from aeroelastic.integrate.integrators import Integrator, check_integrator
+from aeroelastic.progress import progress
+from aeroelastic.system.coupling import PITCH, PITCH_RATE, PLUNGE, PLUNGE_RATE
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+START_PITCH_DEG = 3.0
+MOST_PERIODS = 1e6
+"""The longest run, in shorter natural periods."""
+
+_HISTORIES = (
+    *("time", "pitch_deg", "plunge", "pitch_rate_deg_s", "plunge_rate"),
+    *("alpha_deg", "cl", "cd", "cn", "cc", "cm", "separation"),
+)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class SimulationResult(Result, Settled):
+    """The settled motion, and histories at even steps of `time`. `cm` is about the quarter chord."""
+
+    _analysis = "simulate"
+
+    aero: str
+    time: Array
+    pitch_deg: Array
+    plunge: Array
+    pitch_rate_deg_s: Array
+    plunge_rate: Array
+    alpha_deg: Array
+    cl: Array
+    cd: Array
+    cn: Array
+    cc: Array
+    cm: Array
+    separation: Array
+
+    def _summary(self) -> dict[str, Any]:
+        return {"aero": self.aero} | settled_keys(self)
+
+    def _columns(self) -> Columns:
+        return {name: getattr(self, name) for name in _HISTORIES}
+
+    def _headline(self) -> str:
+        return f"{self.aero}: {describe(self)}"
+
+    def _figure(self) -> "Figure":
+        from aeroelastic.plots.simulation import draw_simulation
+
+        title = f"{self._title}\n{self._headline()}"
+        return draw_simulation({name: getattr(self, name) for name in _HISTORIES}, self.frequency_hz, title)
+
+
+def make_plan(
+    case: Case, integrator: str, duration: float | None, tolerance: float | None, history: bool = False
+) -> Plan:
+    check_integrator(integrator, tolerance)
+    if duration is not None:
+        period = structure_of(case).periods[0]
+        duration = check_number("duration", duration, 1e-3 * period, MOST_PERIODS * period, " s")
+    return Plan(integrator, duration, tolerance, history)
+
+
+def start_state(
+    case: Case, pitch_deg: float, plunge: float = 0.0, pitch_rate_deg_s: float = 0.0, plunge_rate: float = 0.0
+) -> Array:
+    farthest, sound = PLUNGE_LIMIT_SEMICHORDS * case.section.semichord, case.air.speed_of_sound
+    fastest = float(np.degrees(sound / case.section.semichord))
+    return np.array(
+        [
+            check_number("plunge", plunge, -farthest, farthest, " m"),
+            radians(check_number("pitch_deg", pitch_deg, -89.0, 89.0, "°")),
+            check_number("plunge_rate", plunge_rate, -sound, sound, " m/s"),
+            radians(check_number("pitch_rate_deg_s", pitch_rate_deg_s, -fastest, fastest, "°/s")),
+        ]
+    )
+
+
+def simulate(
+    case: Case,
+    speed: float,
+    *,
+    aero: str | None = None,
+    duration: float | None = None,
+    pitch_deg: float = START_PITCH_DEG,
+    plunge: float = 0.0,
+    pitch_rate_deg_s: float = 0.0,
+    plunge_rate: float = 0.0,
+    integrator: Integrator = "solve_ivp",
+    tolerance: float | None = None,
+    history: bool = True,
+) -> SimulationResult:
+    """Release the section from a displaced position, with the air settled about it.
+
+    Without `duration` (s), it runs until the motion has settled, within a cap. `tolerance` is the
+    integrator's own. With `history=False` only the settled motion is kept, in constant memory.
+    """
+    start = {
+        "pitch_deg": pitch_deg,
+        "plunge": plunge,
+        "pitch_rate_deg_s": pitch_rate_deg_s,
+        "plunge_rate": plunge_rate,
+    }
+    model_of(case, aero)
+    return announce(
+        run_simulation(case, speed, aero, start, make_plan(case, integrator, duration, tolerance, history))
+    )
+
+
+def run_simulation(
+    case: Case, speed: float, aero: str | None, start: dict[str, float], plan: Plan
+) -> SimulationResult:
+    model, speed = model_of(case, aero), check_speed(case, speed)
+    section_state = start_state(case, **start)
+    system = time_domain_system(case, model, speed, "simulate")
+    with progress("Simulating", 1.0) as report:
+        slow = plan.history or plan.integrator != "compiled" or model.kind != "state-space"
+        settled, _, condition, samples = follow(
+            system, release(system, section_state), plan, report.advance if slow else None
+        )
+    warnings = range_warnings(model, [condition])
+    if settled.motion == "unsettled":
+        remedy = (
+            "Give a longer duration"
+            if settled.pitch_amplitude_deg
+            else "Start from a larger disturbance, or run longer"
+        )
+        warnings.append(
+            f"The motion had not settled after {settled.duration:.4g} s, so these figures are not final. "
+            f"{remedy}."
+        )
+    histories: dict[str, Any] = dict.fromkeys(_HISTORIES, np.empty(0))
+    if samples is not None:
+        histories = {name: samples.load(name) for name in ("cl", "cd", "cn", "cc", "cm", "separation")} | {
+            "time": samples.time,
+            "pitch_deg": np.degrees(samples.states[:, PITCH]),
+            "plunge": samples.states[:, PLUNGE],
+            "pitch_rate_deg_s": np.degrees(samples.states[:, PITCH_RATE]),
+            "plunge_rate": samples.states[:, PLUNGE_RATE],
+            "alpha_deg": np.degrees(samples.load("incidence")),
+        }
+    return SimulationResult(
+        warnings=tuple(warnings),
+        case=case,
+        settings={"speed": speed, "aero": model.name} | start | vars(plan),
+        aero=model.name,
+        **vars(settled),
+        **histories,
+    )

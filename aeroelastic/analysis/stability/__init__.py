@@ -1,0 +1,1 @@
+"""The linear stability of the section at rest: the parts of `flutter`."""

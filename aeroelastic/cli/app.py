@@ -1,0 +1,58 @@
+"""The `aeroelastic` command."""
+
+import os
+import sys
+from importlib import import_module
+from typing import Annotated
+
+from typer import Exit, Option, Typer
+
+from aeroelastic.cli.report import say
+from aeroelastic.errors import ComputationError, InputError
+from aeroelastic.version import __version__
+
+# Each command, and the module and function that hold it.
+COMMANDS = {
+    "simulate": "simulate:simulate",
+}
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(__version__)
+        raise Exit
+
+
+def _root(
+    version: Annotated[bool, Option("--version", help="Print the version.", callback=_print_version)] = False,
+) -> None:
+    """At what speed does an airfoil section flutter, and what does it do afterwards?
+
+    Try: aeroelastic compare wind-tunnel --speed 17 --out results
+    """
+
+
+def build_app() -> Typer:
+    app = Typer(
+        add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+    )
+    app.callback()(_root)
+    for name, place in COMMANDS.items():
+        module, _, function = place.partition(":")
+        app.command(name)(getattr(import_module(f"aeroelastic.cli.{module}"), function))
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit 2 for bad input and 1 for a failed computation, each with a message and no traceback."""
+    os.environ.setdefault("MPLBACKEND", "Agg")
+    # The matrices are small, so a pool of BLAS threads only costs time to start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        build_app()(arguments, prog_name="aeroelastic")
+    except (InputError, ComputationError) as error:
+        say(f"Error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)

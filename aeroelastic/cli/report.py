@@ -1,0 +1,87 @@
+"""Running an analysis and showing its result: the answer on standard output, all else on standard error."""
+
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+from typer import Exit
+
+from aeroelastic.errors import AeroelasticWarning, InputError
+
+if TYPE_CHECKING:
+    from aeroelastic.analysis.result import Result
+
+AnyResult = TypeVar("AnyResult", bound="Result")
+INTERRUPTED = 130
+
+
+def deliver(
+    analyse: Callable[[], AnyResult],
+    out: Path | None,
+    as_json: bool,
+    details: Callable[[AnyResult], None] | None = None,
+) -> AnyResult:
+    """Run the analysis, print `details` and the headline, and save. Ctrl-C does so for the finished part."""
+    from aeroelastic.analysis.result import Interrupted
+    from aeroelastic.files.output import check_folder, to_json
+
+    if out is not None:
+        check_folder(out)
+    interrupted = False
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", AeroelasticWarning)
+        try:
+            result = analyse()
+        except Interrupted as stop:
+            result, interrupted = cast(AnyResult, stop.partial), True
+    if as_json:
+        print(to_json(result.to_dict()))
+    else:
+        if details:
+            details(result)
+        print(result)
+    sys.stdout.flush()
+    for line in result.warnings:
+        say(f"Warning: {line}")
+    if out is not None:
+        say("Wrote " + ", ".join(map(str, result.save(out))))
+    elif not as_json:
+        say("Add --out FOLDER for the figure, the table and a summary.")
+    if interrupted:
+        raise Exit(INTERRUPTED)
+    return result
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def cell(value: Any) -> str:
+    if value is None:
+        return "–"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.5g}" if isinstance(value, float) else str(value)
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for header in headers:
+        table.add_column(Text(header), overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(cell(value)) for value in row))
+    Console(width=None if sys.stdout.isatty() else 160).print(table)
+
+
+def choice(flag: str, value: str, allowed: Sequence[str]) -> Any:
+    """`value` in lower case, if it is allowed."""
+    if value.lower() not in allowed:
+        raise InputError(f"{flag} is '{value}'. Choose from: {', '.join(allowed)}.")
+    return value.lower()

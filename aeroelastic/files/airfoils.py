@@ -1,0 +1,38 @@
+"""Finding an airfoil by its name or path."""
+
+import re
+from functools import cache
+from pathlib import Path
+
+from aeroelastic.aero.airfoil import Airfoil
+from aeroelastic.errors import InputError, suggest
+from aeroelastic.files.keys import read_keys
+from aeroelastic.files.output import PathLike
+from aeroelastic.files.shipped import shipped
+from aeroelastic.files.text import is_file
+
+
+def load_airfoil(source: PathLike | Airfoil, *, relative_to: PathLike = ".") -> Airfoil:
+    """A shipped airfoil, an airfoil file (.toml), a NACA 4- or 5-digit name, or a coordinate file."""
+    if isinstance(source, Airfoil):
+        return source
+    name, path = str(source).lower(), Path(relative_to) / source
+    if isinstance(source, str) and name in shipped("airfoils"):
+        return _shipped_airfoil(name)
+    if is_file(path):
+        if path.suffix.lower() == ".toml":
+            return Airfoil.from_keys({"name": path.stem} | read_keys(path), str(path))
+        from aeroelastic.files.coordinates import read_coordinates
+
+        return read_coordinates(path)
+    if digits := re.fullmatch(r"naca[ -]?(\d{4,5})", name):
+        return Airfoil(name=f"naca{digits[1]}", model="panel", naca=digits[1])
+    raise InputError(
+        f"'{source}' is not a shipped airfoil or a NACA name, and there is no file {path}. "
+        f"{suggest(name, shipped('airfoils'))}"
+    )
+
+
+@cache
+def _shipped_airfoil(name: str) -> Airfoil:
+    return Airfoil.from_keys(read_keys(shipped("airfoils")[name]), name)

@@ -1,0 +1,107 @@
+"""The `compiled` integrator, as Python sees it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from aeroelastic.arrays import Array
+from aeroelastic.integrate.exponential import ROWS, START
+from aeroelastic.integrate.march import CHATTERING, PAUSED, STOPPED, STUCK, Cursor, Workspace, march
+from aeroelastic.integrate.propagators import RUNGS_PER_HALVING, aligned_zeros, build_ladder
+from aeroelastic.integrate.run import Run, Samples, chatter_error, solver_error
+from aeroelastic.integrate.switches import GUARD_ROWS
+from aeroelastic.integrate.watch import Watch
+from aeroelastic.kernels.linking import Link
+from aeroelastic.parallel import check_interrupted
+from aeroelastic.system.coupling import FIRST_AIR_STATE
+from aeroelastic.system.ode import State, SwitchedODE
+
+DEFAULT_TOLERANCE = 1e-4
+AIR_LENIENCY = 80.0
+"""The air soon forgets an error that the section would keep, so its states get this much more tolerance."""
+TIGHTENED_TOLERANCE = 2e-6
+LEAST_STEPS_PER_PERIOD = 12
+MOST_STEPS_PER_PERIOD = 200_000
+FIRST_STEP_HALVINGS = 5
+WORK_PER_CALL = 2e7
+"""Steps times matrix entries between two returns to Python, which is where Ctrl-C is heard."""
+
+
+class Shadow(NamedTuple):
+    """A neighbour of the solution: another start, or slightly different equations."""
+
+    ode: SwitchedODE
+    y: Array
+
+
+class CompiledRun(Run):
+    """`reference` is where the stiff part is taken. It sets the cost of a run, not its accuracy."""
+
+    def __init__(
+        self,
+        ode: SwitchedODE,
+        start: State,
+        watch: Watch | None = None,
+        tolerance: float | None = None,
+        reference: State | None = None,
+        shadows: Sequence[Shadow] = (),
+        time: float = 0.0,
+    ) -> None:
+        super().__init__(start, watch, time)
+        self.ode, self._shadows = ode, shadows
+        size = ode.scales.size
+        matrix = ode.jacobian(start if reference is None else reference)
+        if not np.isfinite(matrix).all():
+            raise solver_error(0.0, "the equations overflow")
+        roots = np.linalg.eigvals(matrix)
+        fastest = roots.imag[roots.imag > np.abs(roots.real)].max(initial=2.0 * np.pi / ode.period)
+        period = 2.0 * np.pi / fastest
+        columns, steps, rungs = build_ladder(matrix, ode.scales, period / LEAST_STEPS_PER_PERIOD)
+        trajectories = aligned_zeros(1 + len(shadows), ROWS, columns.shape[1])
+        trajectories[:, START, :size] = [start.y, *(shadow.y for shadow in shadows)]
+        self.state = State(trajectories[0, START, :size], self.state.sides)
+        self.shadow_states = trajectories[1:, START, :size]
+        weights = 1.0 / ode.scales
+        if self.watch.active:
+            weights[FIRST_AIR_STATE:] /= AIR_LENIENCY
+        self._space = Workspace(
+            links=np.array([ode.link, *(shadow.ode.link for shadow in shadows)], dtype=Link.dtype()),
+            trajectories=trajectories,
+            columns=columns,
+            steps=steps,
+            rungs=rungs,
+            sides=self.state.sides,
+            guards=np.zeros((GUARD_ROWS, start.sides.size)),
+            resets=ode.resets,
+            weights=weights,
+            leads=np.zeros(len(trajectories)),
+        )
+        self._cursor = Cursor.pack(
+            time=time,
+            period=period,
+            tolerance=tolerance or DEFAULT_TOLERANCE,
+            level=FIRST_STEP_HALVINGS * RUNGS_PER_HALVING,
+        )
+        self._steps_per_call = int(WORK_PER_CALL / (max(columns.size, 400) * len(trajectories))) + 100
+
+    def tighten(self) -> bool:
+        loose = self._cursor.tolerance > TIGHTENED_TOLERANCE
+        self._cursor.tolerance = min(self._cursor.tolerance, TIGHTENED_TOLERANCE)
+        return bool(loose)
+
+    def _advance(self, until: float, samples: Samples) -> int:
+        cursor, status = self._cursor, PAUSED
+        cursor.until, cursor.taken = until, 0
+        began, steps = self.time, 0
+        while status == PAUSED and self.time < until:
+            check_interrupted()
+            cursor.steps_left = self._steps_per_call
+            status = march(cursor, self._space, self.watch, self.ring, samples)
+            self.time, steps = float(cursor.time), steps + self._steps_per_call - cursor.steps_left
+            if status == CHATTERING:
+                raise chatter_error(self.time)
+            if status == STUCK or steps > MOST_STEPS_PER_PERIOD * (1.0 + (self.time - began) / cursor.period):
+                raise solver_error(self.time, "its steps have become too short")
+        self.stopped, self.steps_tried = status == STOPPED, steps
+        return int(cursor.taken)

@@ -1,0 +1,42 @@
+"""The table of integrators for state-space systems."""
+
+from typing import Literal, get_args
+
+from aeroelastic.errors import InputError, suggest
+from aeroelastic.integrate.run import Run
+from aeroelastic.integrate.watch import Watch
+from aeroelastic.system.ode import State, SwitchedODE
+
+Integrator = Literal["solve_ivp", "compiled"]
+TIGHTEST_TOLERANCE, LOOSEST_TOLERANCE = 1e-12, 1e-2
+
+
+def check_integrator(integrator: str, tolerance: float | None = None) -> None:
+    if integrator not in get_args(Integrator):
+        raise InputError(
+            f"there is no integrator '{integrator}'. {suggest(str(integrator), get_args(Integrator))}"
+        )
+    if tolerance is not None and not TIGHTEST_TOLERANCE <= tolerance <= LOOSEST_TOLERANCE:
+        raise InputError(
+            f"tolerance is {tolerance:g}. Give one from {TIGHTEST_TOLERANCE:g} to {LOOSEST_TOLERANCE:g}."
+        )
+
+
+def start_run(
+    integrator: str,
+    ode: SwitchedODE,
+    start: State,
+    *,
+    watch: Watch | None = None,
+    tolerance: float | None = None,
+    reference: State | None = None,
+) -> Run:
+    """`reference` is a typical state of rest, if `start` is not one."""
+    check_integrator(integrator, tolerance)
+    if integrator == "compiled":
+        from aeroelastic.integrate.compiled_run import CompiledRun
+
+        return CompiledRun(ode, start, watch, tolerance, reference)
+    from aeroelastic.integrate.scipy_run import ScipyRun
+
+    return ScipyRun(ode, start, watch, tolerance)

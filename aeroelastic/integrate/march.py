@@ -1,0 +1,194 @@
+"""The compiled loop: steps, error control, switches, samples and the watch.
+
+Trajectory 0 is the solution. Any others are its shadows: close neighbours that take the very same steps and
+switches, so that their offsets from it follow the variational equations.
+"""
+
+from math import ceil, log2
+from typing import Any, NamedTuple
+
+from aeroelastic.arrays import Array, IntArray
+from aeroelastic.integrate.exponential import (
+    BISECTIONS,
+    END,
+    END_RATE,
+    POINT,
+    SPARE,
+    START,
+    START_RATE,
+    attempt,
+    copy,
+    estimate_error,
+    state_at,
+)
+from aeroelastic.integrate.propagators import RUNGS_PER_HALVING
+from aeroelastic.integrate.run import MOST_SWITCHES_PER_PERIOD, Samples
+from aeroelastic.integrate.switches import (
+    AT_END,
+    AT_POINT,
+    AT_QUARTER,
+    AT_START,
+    copy_guards,
+    locate,
+    suspect,
+)
+from aeroelastic.integrate.watch import Watch, observe
+from aeroelastic.kernels.jit import jit, jit_inner
+from aeroelastic.kernels.record import Record
+from aeroelastic.kernels.simd import combine
+from aeroelastic.system.coupling import FIRST_AIR_STATE
+from aeroelastic.system.ode import call_ode, flip_switches
+
+PAUSED, ARRIVED, STOPPED, CHATTERING, STUCK = range(5)
+
+ERROR_TARGET = 0.7
+ERROR_ORDER = 4
+SWITCH_PRECISION = 1e-5
+"""How far past zero a guard may be caught, as a share of the tolerance."""
+SMALLEST_MOTION = 1e-7
+PRESCRIBED_MOTION = 0.2
+"""Errors are relative to the section's motion in radians, or to this where there is no section."""
+
+
+class Cursor(Record):
+    time: float
+    until: float
+    period: float
+    tolerance: float
+    level: int
+    steps_left: int
+    taken: int
+    burst_start: float
+    burst_switches: int
+
+
+class Workspace(NamedTuple):
+    links: Any
+    """An array of `Link`, one for each trajectory."""
+    trajectories: Array
+    columns: Array
+    steps: Array
+    rungs: Array
+    sides: Array
+    guards: Array
+    resets: IntArray
+    weights: Array
+    """One over each state's scale."""
+    leads: Array
+
+
+@jit_inner
+def _relative_error(work: Array, weights: Array, has_section: bool) -> float:
+    error, size = 0.0, SMALLEST_MOTION if has_section else PRESCRIBED_MOTION
+    for index in range(weights.size):
+        error += (work[SPARE, index] * weights[index]) ** 2
+    for index in range(FIRST_AIR_STATE if has_section else 0):
+        size = max(size, abs(work[END, index]) * weights[index])
+    return float(error**0.5 / size)
+
+
+@jit_inner
+def _cross(cursor: Cursor, space: Workspace, guard: int) -> bool:
+    """Flip a guard. A shadow meets the switch a little earlier or later: that is its jump term."""
+    links, trajectories, _, _, _, sides, guards, resets, weights, leads = space
+    size, time, main, at_point = weights.size, cursor.time, trajectories[0], guards[AT_POINT]
+    if len(trajectories) > 1:
+        instant = 1e-7 * cursor.period
+        combine(main[POINT], 1.0, main[START], instant, main[START_RATE])
+        call_ode(links[0], time + instant, main[POINT, :size], sides, main[SPARE, :size], at_point)
+        guard_rate = (at_point[guard] - guards[AT_START, guard]) / instant
+        for index in range(1, len(trajectories)):
+            work = trajectories[index]
+            call_ode(links[index], time, work[START, :size], sides, work[SPARE, :size], at_point)
+            leads[index] = (at_point[guard] - guards[AT_START, guard]) / guard_rate
+            combine(work[START], 1.0, work[START], -leads[index], main[START_RATE])
+    consistent = flip_switches(
+        links[0], time, main[START, :size], sides, main[START_RATE, :size], guards[AT_START], resets, guard
+    )
+    for index in range(1, len(trajectories)):
+        work = trajectories[index]
+        for state in resets:
+            if state >= 0 and main[START, state] == 0.0:
+                work[START, state] = 0.0
+        combine(work[START], 1.0, work[START], leads[index], main[START_RATE])
+    if time > cursor.burst_start + cursor.period:
+        cursor.burst_start, cursor.burst_switches = time, 0
+    cursor.burst_switches += 1
+    return consistent and cursor.burst_switches <= MOST_SWITCHES_PER_PERIOD
+
+
+@jit
+def march(cursor: Cursor, space: Workspace, watch: Watch, ring: Array, samples: Samples) -> int:
+    """Take at most `cursor.steps_left` steps towards `cursor.until`, and say why the loop ended."""
+    links, trajectories, columns, steps, ladder, sides, guards, _, weights, _ = space
+    ode, work, size, at_point = links[0], trajectories[0], weights.size, guards[AT_POINT]
+    deepest = steps.size - 1 - BISECTIONS * RUNGS_PER_HALVING
+    call_ode(ode, cursor.time, work[START, :size], sides, work[START_RATE, :size], guards[AT_START])
+    most_growth = RUNGS_PER_HALVING
+    while cursor.steps_left > 0:
+        cursor.steps_left -= 1
+        time, step, rungs = cursor.time, steps[cursor.level], ladder[cursor.level :]
+        attempt(ode, time, step, columns, rungs, work, sides, at_point)
+        estimate_error(ode, time, step, columns, rungs, work, sides, guards[AT_QUARTER])
+        error = _relative_error(work, weights, watch.active) / cursor.tolerance
+        bounded = max(error, 1e-6) if error < 1e6 else 1e6  # NaN counts as large.
+        shrink = ceil(log2(bounded / ERROR_TARGET) * RUNGS_PER_HALVING / ERROR_ORDER)
+        if bounded > 1.0 and cursor.level == deepest:
+            return STUCK
+        cursor.level = min(max(cursor.level + max(shrink, -most_growth), 0), deepest)
+        most_growth = 0 if bounded > 1.0 else RUNGS_PER_HALVING
+        if bounded > 1.0:
+            continue
+
+        loads = call_ode(ode, time + step, work[END, :size], sides, work[END_RATE, :size], guards[AT_END])
+        s, guard = 1.0, -1
+        place, sure = suspect(guards, sides)
+        if place <= 1.0:
+            precision = SWITCH_PRECISION * cursor.tolerance
+            s, guard = locate(ode, time, step, columns, rungs, work, sides, guards, place, sure, precision)
+            s = min(s, 1.0)
+        end = time + s * step
+        if end >= cursor.until:
+            s, guard, end = (cursor.until - time) / step, -1, cursor.until
+
+        located = guard >= 0
+        while cursor.taken < samples.time.size and samples.time[cursor.taken] <= end:
+            row, located = cursor.taken, False
+            state_at(step, columns, rungs, work, (samples.time[row] - time) / step)
+            sampled = call_ode(
+                ode, samples.time[row], work[POINT, :size], sides, work[SPARE, :size], at_point
+            )
+            for index in range(size):
+                samples.states[row, index] = work[POINT, index]
+            for index in range(len(sampled)):
+                samples.loads[row, index] = sampled[index]
+            cursor.taken += 1
+        if s < 1.0:
+            if not located:
+                state_at(step, columns, rungs, work, s)
+            copy(work, END, POINT)
+            loads = call_ode(ode, end, work[END, :size], sides, work[END_RATE, :size], guards[AT_END])
+
+        for index in range(1, len(trajectories)):
+            shadow, link = trajectories[index], links[index]
+            call_ode(link, time, shadow[START, :size], sides, shadow[START_RATE, :size], at_point)
+            attempt(link, time, step, columns, rungs, shadow, sides, at_point)
+            if s < 1.0:
+                call_ode(link, time + step, shadow[END, :size], sides, shadow[END_RATE, :size], at_point)
+                state_at(step, columns, rungs, shadow, s)
+            copy(shadow, START, POINT if s < 1.0 else END)
+
+        stop = observe(
+            watch, ring, time, work[START], work[START_RATE], end, work[END], work[END_RATE], loads.incidence
+        )
+        copy(work, START, END)
+        copy(work, START_RATE, END_RATE)
+        copy_guards(guards, AT_START, AT_END)
+        cursor.time = end
+        if guard >= 0 and not _cross(cursor, space, guard):
+            return CHATTERING
+        if stop:
+            return STOPPED
+        if end == cursor.until:
+            return ARRIVED
+    return PAUSED

@@ -1,0 +1,69 @@
+"""The matrix functions of the exponential scheme, for a ladder of step sizes.
+
+For a step h and the constant matrix L, a rung holds h·φk(hL) for k = 1, 2, 3, where φk(z) = Σ zʲ/(j + k)!.
+Doubling formulas give each rung from the one with half its step, so the whole ladder costs little more than
+one matrix exponential. Matrices are stored by columns, padded for `kernels.simd`.
+"""
+
+import numpy as np
+
+from aeroelastic.arrays import Array
+from aeroelastic.kernels.jit import jit
+from aeroelastic.kernels.simd import add_product, combine, padded
+
+RUNGS_PER_HALVING = 2
+LEAST_HALVINGS = 24
+SERIES_TERMS = 5
+PHI1, PHI2, PHI3 = range(3)
+
+
+def aligned_zeros(*shape: int) -> Array:
+    """Zeros that start on a cache line, so that no block straddles two."""
+    count = int(np.prod(shape))
+    raw = np.zeros(count + 8)
+    skip = -raw.ctypes.data % 64 // 8
+    return raw[skip : skip + count].reshape(shape)
+
+
+def build_ladder(matrix: Array, scales: Array, longest_step: float) -> tuple[Array, Array, Array]:
+    """The columns of `matrix`, the steps from longest to shortest, and their rungs."""
+    size = scales.size
+    columns = aligned_zeros(size, padded(size))
+    columns[:, :size] = matrix.T
+    norm = np.abs(matrix * scales / scales[:, None]).sum(axis=1).max(initial=0.0)
+    # At the shortest step the series must converge to rounding.
+    halvings = max(LEAST_HALVINGS, int(np.log2(1.0 + longest_step * norm)) + 9)
+    steps = longest_step * 2.0 ** (-np.arange(RUNGS_PER_HALVING * halvings) / RUNGS_PER_HALVING)
+    rungs = aligned_zeros(steps.size, 3, *columns.shape)
+    _fill(columns, steps, rungs, aligned_zeros(size + 2, padded(size)))
+    return columns, steps, rungs
+
+
+@jit
+def _fill(columns: Array, steps: Array, rungs: Array, scratch: Array) -> None:
+    size = columns.shape[0]
+    growth, spare, zero = scratch[:size], scratch[size], scratch[size + 1]
+    for level in range(steps.size - 1, -1, -1):
+        rung = rungs[level]
+        if level + RUNGS_PER_HALVING >= steps.size:
+            for order in range(3):
+                for j in range(size):
+                    column = rung[order, j]
+                    for term in range(SERIES_TERMS + order, order, -1):
+                        add_product(spare, zero, steps[level] / term, columns, column)
+                        spare[j] += steps[level] / term
+                        combine(column, 1.0, spare, 0.0, zero)
+                    combine(column, 0.5 if order == PHI3 else 1.0, spare, 0.0, zero)
+            continue
+        half = rungs[level + RUNGS_PER_HALVING]
+        for j in range(size):
+            add_product(growth[j], zero, 1.0, columns, half[PHI1, j])  # exp(hL) − I
+        for j in range(size):
+            one, two, three = half[PHI1, j], half[PHI2, j], half[PHI3, j]
+            combine(spare, 2.0, one, 0.0, zero)
+            add_product(rung[PHI1, j], spare, 1.0, growth, one)
+            combine(spare, 1.0, two, 0.5, one)
+            add_product(rung[PHI2, j], spare, 0.5, growth, two)
+            combine(spare, 0.25, two, 0.125, one)
+            combine(spare, 1.0, spare, 0.5, three)
+            add_product(rung[PHI3, j], spare, 0.25, growth, three)

@@ -1,0 +1,189 @@
+"""SciPy's `solve_ivp`, restarted at every switch."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+from aeroelastic.arrays import Array
+from aeroelastic.integrate.hermite import cubic_weights
+from aeroelastic.integrate.run import MOST_SWITCHES_PER_PERIOD, Run, Samples, chatter_error, solver_error
+from aeroelastic.integrate.watch import Watch, observe
+from aeroelastic.kernels.jit import jit
+from aeroelastic.kernels.linking import Link
+from aeroelastic.system.coupling import PITCH, PLUNGE
+from aeroelastic.system.ode import DEADBAND, State, SwitchedODE, call_ode, evaluate, flip_switches
+
+DEFAULT_METHOD = "LSODA"
+DEFAULT_TOLERANCE = 1e-7
+ABSOLUTE_SHARE = 1e-3
+"""The absolute tolerance, in radians, is the relative one times this."""
+LEAST_STEPS_PER_PERIOD = 20
+PERIODS_PER_CALL = 4
+MOST_STEPS_PER_CALL = 200_000
+
+
+@jit
+def _rates(ode: Link, time: float, y: Array, sides: Array, rates: Array, guards: Array) -> None:
+    call_ode(ode, time, y, sides, rates, guards)
+
+
+@jit
+def _margin(
+    ode: Link, watch: Watch, time: float, y: Array, sides: Array, rates: Array, guards: Array
+) -> float:
+    """Positive until a switch flips or the motion leaves its bounds. One event is cheaper than many."""
+    call_ode(ode, time, y, sides, rates, guards)
+    margin = 1.0
+    if watch.active:
+        margin = 1.01 - max(abs(y[PITCH]) / watch.pitch_limit, abs(y[PLUNGE]) / watch.plunge_limit)
+    for guard in range(sides.size):
+        if guards[guard] != 0.0:
+            margin = min(margin, guards[guard] * sides[guard] + DEADBAND)
+    return margin
+
+
+@jit
+def _digest(
+    ode: Link,
+    watch: Watch,
+    ring: Array,
+    times: Array,
+    states: Array,
+    sides: Array,
+    rates: Array,
+    guards: Array,
+    samples: Samples,
+    taken: int,
+) -> tuple[int, int, bool]:
+    """Show the solver's steps to the watch, and sample them. Returns the last step, the count, a stop."""
+    spare = rates[times.size]
+    call_ode(ode, times[0], states[0], sides, rates[0], guards)
+    for end in range(1, times.size):
+        y0, f0, y1, f1 = states[end - 1], rates[end - 1], states[end], rates[end]
+        incidence = call_ode(ode, times[end], y1, sides, f1, guards).incidence
+        step = times[end] - times[end - 1]
+        while step > 0.0 and taken < samples.time.size and samples.time[taken] <= times[end]:
+            time, y = samples.time[taken], samples.states[taken]
+            a, b, c, d = cubic_weights((time - times[end - 1]) / step, step)
+            for index in range(y.size):
+                y[index] = a * y0[index] + b * f0[index] + c * y1[index] + d * f1[index]
+            loads = call_ode(ode, time, y, sides, spare, guards)
+            for index in range(len(loads)):
+                samples.loads[taken, index] = loads[index]
+            taken += 1
+        if observe(watch, ring, times[end - 1], y0, f0, times[end], y1, f1, incidence):
+            return end, taken, True
+    return times.size - 1, taken, False
+
+
+class _Switch:
+    """The one terminal event of a call to `solve_ivp`."""
+
+    terminal = True
+    direction = -1
+
+    def __init__(self, ode: SwitchedODE, watch: Watch, sides: Array) -> None:
+        self._head = ode.link, watch
+        self._tail = sides, np.zeros(ode.scales.size), np.zeros(sides.size)
+        self._before = self._latest = (np.nan, np.nan)
+        self._calls = 0
+
+    def __call__(self, time: float, y: Array) -> float:
+        # The root finder starts from the ends of the step. The interpolant can differ there in the last
+        # digits, enough to lose the bracket, so it gets the values that showed the crossing.
+        for known_time, known in (self._before, self._latest):
+            if time == known_time:
+                return known
+        self._calls += 1
+        if self._calls > MOST_STEPS_PER_CALL:
+            raise solver_error(time, "its steps have become too short")
+        margin = _margin(*self._head, time, y, *self._tail)
+        self._before, self._latest = self._latest, (time, margin)
+        return margin
+
+
+class ScipyRun(Run):
+    def __init__(
+        self,
+        ode: SwitchedODE,
+        start: State,
+        watch: Watch | None = None,
+        tolerance: float | None = None,
+        method: str = DEFAULT_METHOD,
+    ) -> None:
+        super().__init__(start, watch)
+        self.ode, self.tolerance, self.method = ode, tolerance or DEFAULT_TOLERANCE, method
+        self._guards = np.zeros(start.sides.size)
+        self._burst_start, self._burst_switches = 0.0, 0
+
+    def _solve(self, until: float) -> Any:
+        ode, link, sides, guards = self.ode, self.ode.link, self.state.sides, self._guards
+        size = ode.scales.size
+
+        def rates(time: float, y: Array) -> Array:
+            out = np.empty(size)
+            _rates(link, time, y, sides, out, guards)
+            return out
+
+        options: dict[str, Any] = {}
+        if self.method in ("LSODA", "BDF", "Radau"):
+            options["jac"] = lambda time, y: ode.jacobian(State(y, sides), time)
+        # Small motions keep their relative accuracy.
+        share = (
+            min(ABSOLUTE_SHARE, 100.0 * self.watch.rest_range) if self.watch.rest_range else ABSOLUTE_SHARE
+        )
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "lsoda")
+            solution = solve_ivp(
+                rates,
+                (self.time, until),
+                self.state.y,
+                method=self.method,
+                events=_Switch(ode, self.watch, sides),
+                rtol=self.tolerance,
+                atol=self.tolerance * share * ode.scales,
+                max_step=ode.period / LEAST_STEPS_PER_PERIOD,
+                **options,
+            )
+        if not solution.success or not np.isfinite(solution.y[:, -1]).all():
+            raise solver_error(solution.t[-1], "it could not keep its error within the tolerance")
+        return solution
+
+    def _advance(self, until: float, samples: Samples) -> int:
+        taken = 0
+        while self.time < until and not self.stopped:
+            end = self.time + PERIODS_PER_CALL * self.ode.period
+            solution = self._solve(until if end > until - 0.01 * self.ode.period else end)
+            states, sides = np.ascontiguousarray(solution.y.T), self.state.sides
+            rates = np.zeros((len(states) + 1, states.shape[1]))
+            last, taken, self.stopped = _digest(
+                self.ode.link,
+                self.watch,
+                self.ring,
+                solution.t,
+                states,
+                sides,
+                rates,
+                self._guards,
+                samples,
+                taken,
+            )
+            self.time, self.state = float(solution.t[last]), State(states[last].copy(), sides)
+            if solution.status == 1 and last == len(states) - 1:
+                self._switch()
+        return taken
+
+    def _switch(self) -> None:
+        link, guards, rates = self.ode.link, self._guards, np.zeros(self.state.y.size)
+        evaluate(link, self.time, *self.state, rates, guards)
+        if self.stopped or not guards.any():
+            return
+        crossed = int(np.argmin(np.where(guards == 0.0, np.inf, guards * self.state.sides)))
+        if self.time > self._burst_start + self.ode.period:
+            self._burst_start, self._burst_switches = self.time, 0
+        self._burst_switches += 1
+        consistent = flip_switches(link, self.time, *self.state, rates, guards, self.ode.resets, crossed)
+        if not consistent or self._burst_switches > MOST_SWITCHES_PER_PERIOD:
+            raise chatter_error(self.time)

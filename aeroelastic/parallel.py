@@ -1,0 +1,46 @@
+"""Independent tasks on threads. Compiled loops release the GIL, so they share the cores."""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import TypeVar
+
+from aeroelastic.errors import InputError
+
+Value = TypeVar("Value")
+MOST_JOBS = 1024
+
+_thread = threading.local()
+
+
+def job_count(jobs: int | None) -> int:
+    """`jobs`, checked; or all the cores that this process may use."""
+    if jobs is None:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if not isinstance(jobs, int) or not 1 <= jobs <= MOST_JOBS:
+        raise InputError(f"jobs is {jobs!r}. Give a whole number from 1 to {MOST_JOBS}, or leave it out.")
+    return jobs
+
+
+def check_interrupted() -> None:
+    """Ctrl-C reaches only the main thread. Long loops call this so that the others hear it too."""
+    stop = getattr(_thread, "stop", None)
+    if stop is not None and stop.is_set():
+        raise KeyboardInterrupt
+
+
+def run_together(tasks: Sequence[Callable[[], Value]], jobs: int) -> list[Value]:
+    """The tasks' values, in order. Within a task, further tasks run one after another."""
+    if jobs == 1 or len(tasks) < 2 or hasattr(_thread, "stop"):
+        return [task() for task in tasks]
+    stop = threading.Event()
+    with ThreadPoolExecutor(jobs, initializer=setattr, initargs=(_thread, "stop", stop)) as pool:
+        try:
+            futures = [pool.submit(task) for task in tasks]
+            while wait(futures, timeout=0.1).not_done:
+                pass
+            return [future.result() for future in futures]
+        finally:
+            stop.set()
+            pool.shutdown(cancel_futures=True)

@@ -1,0 +1,93 @@
+"""The look that all figures share: fit for a paper, and readable without colour."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from textwrap import fill
+from typing import Any
+
+import matplotlib.pyplot as plt
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from aeroelastic.errors import InputError
+from aeroelastic.files.output import PathLike, replacing
+
+SPEED = "Airspeed (m/s)"
+PITCH_AMPLITUDE = "Pitch amplitude (°)"
+FREQUENCY = "Frequency (Hz)"
+GREY = "0.55"
+
+_COLOURS = ("#0b4f8a", "#c8500a", "#1b7f5c", "#7a3b8f", "#222222", "#a07800")
+_LINES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 4)))
+_MARKERS = "os^Dv*"
+_SETTINGS: Any = {
+    "font.size": 9,
+    "axes.grid": True,
+    "grid.color": "0.92",
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 3.5,
+    "legend.fontsize": 8,
+    "legend.framealpha": 0.9,
+    "legend.edgecolor": "none",
+    "figure.titlesize": 10,
+    "axes.titlesize": 9,
+    "savefig.dpi": 150,
+    "agg.path.chunksize": 10_000,
+    # A dollar sign in a user's text must not start mathematics.
+    "text.parse_math": False,
+    "text.usetex": False,
+    "axes.formatter.use_mathtext": False,
+}
+
+
+@contextmanager
+def paper_style() -> Iterator[None]:
+    with plt.rc_context(_SETTINGS):
+        yield
+
+
+def line(index: int) -> dict[str, Any]:
+    """The colour and dashes of a figure's nth series."""
+    return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _LINES[index % len(_LINES)]}
+
+
+def points(index: int, filled: bool = True) -> dict[str, Any]:
+    """The colour and marker of a figure's nth series."""
+    colour, marker = _COLOURS[index % len(_COLOURS)], _MARKERS[index % len(_MARKERS)]
+    return {
+        "color": colour,
+        "marker": marker,
+        "linestyle": "none",
+        "markerfacecolor": colour if filled else "none",
+    }
+
+
+def new_figure(title: str, layout: str, size: tuple[float, float]) -> tuple[Figure, dict[str, Axes]]:
+    """`layout` is a mosaic such as "AB;CD", and `size` is in inches."""
+    figure, axes = plt.subplot_mosaic(layout, figsize=size, layout="constrained")
+    rows = [
+        fill(row, int(12 * size[0]), max_lines=2, placeholder=" …") for row in title.strip().split("\n")[:3]
+    ]
+    figure.suptitle("\n".join(rows))
+    return figure, axes
+
+
+def mark_speed(axes: Axes, speed: float | None, name: str = "flutter", dashes: str = ":") -> None:
+    if speed is not None:
+        axes.axvline(speed, color="0.2", linestyle=dashes, linewidth=1.0, label=f"{name}, {speed:.4g} m/s")
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    """Write the figure and take it off the screen."""
+    try:
+        formats = figure.canvas.get_supported_filetypes()
+        if Path(path).suffix.lower()[1:] not in formats:
+            raise InputError(f"{path}: is not a kind of figure. End the name with .png, .pdf or .svg.")
+        with replacing(path) as scratch:
+            figure.savefig(scratch)
+    finally:
+        plt.close(figure)

@@ -1,0 +1,1 @@
+"""The only place where structure and air are coupled."""

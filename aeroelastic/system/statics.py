@@ -1,0 +1,90 @@
+"""Where the section rests in a steady stream."""
+
+from collections.abc import Callable
+from functools import cache
+from math import radians
+from typing import NamedTuple
+
+import numpy as np
+
+from aeroelastic.aero.motion import Coefficients
+from aeroelastic.arrays import Array
+from aeroelastic.errors import ComputationError
+from aeroelastic.structure.section import Structure
+from aeroelastic.system.coupling import PITCH, PLUNGE, SectionParameters, net_forces
+
+FINEST_FEATURE = radians(0.5)
+"""The search for a balance looks this closely through the range where stall curves bend."""
+FARTHEST = 1e9
+
+
+class Rest(NamedTuple):
+    plunge: float
+    pitch: float
+    above_gap: bool
+    below_gap: bool
+
+    @property
+    def section_state(self) -> Array:
+        return np.array([self.plunge, self.pitch, 0.0, 0.0])
+
+
+class NoEquilibriumError(ComputationError):
+    pass
+
+
+def find_rest(
+    structure: Structure,
+    section: SectionParameters,
+    steady_loads: Callable[[float], Coefficients],
+    in_gap: bool = False,
+) -> Rest:
+    """The balance that the section reaches as the wind rises. `steady_loads` takes the spring's twist.
+
+    With freeplay, the spring is taken as engaged on the side that the air pushes it to; or, if `in_gap`, the
+    section is held in the middle of the gap.
+    """
+    loads_at = cache(steady_loads)
+    low, high = structure.pitch.gap or (0.0, 0.0)
+    pitch, above, below = (low + high) / 2.0, False, False
+
+    def forces(plunge: float, twist: float) -> tuple[float, float]:
+        return net_forces(section, np.array([plunge, twist, 0.0, 0.0]), above, below, loads_at(twist))
+
+    if not in_gap:
+        if structure.pitch.gap:
+            above = forces(0.0, pitch)[PITCH] >= 0.0
+            below, pitch = not above, high if above else low
+        pitch = _balance(lambda twist: forces(0.0, twist)[PITCH] / structure.pitch.stiffness[0], pitch)
+    unit = structure.semichord
+    sag = _balance(lambda h: forces(h * unit, pitch)[PLUNGE] / (structure.plunge.stiffness[0] * unit), 0.0)
+    return Rest(sag * unit, pitch, above, below)
+
+
+def tangent_stiffnesses(section: SectionParameters, rest: Rest, scales: Array) -> Array:
+    """The slopes of the two springs at a state of rest."""
+    unloaded, slopes = Coefficients(*[0.0] * len(Coefficients._fields)), np.zeros(2)
+    for coordinate in (PLUNGE, PITCH):
+        step = 1e-6 * scales[coordinate]
+        for sign in (-1.0, 1.0):
+            y = rest.section_state
+            y[coordinate] += sign * step
+            force = net_forces(section, y, rest.above_gap, rest.below_gap, unloaded)[coordinate]
+            slopes[coordinate] -= sign * force / (2.0 * step)
+    return slopes
+
+
+def _balance(push: Callable[[float], float], start: float) -> float:
+    """The first zero of `push` in the direction that it points; failing that, the first one against it."""
+    first = push(start)
+    if first == 0.0:
+        return start
+    from scipy.optimize import brentq
+
+    for direction in (np.sign(first), -np.sign(first)):
+        near, far = 0.0, min(FINEST_FEATURE, max(2.0 * abs(first), 1e-9))
+        while far < FARTHEST:
+            if push(start + direction * far) * first <= 0.0:
+                return float(brentq(push, start + direction * near, start + direction * far, xtol=1e-14))
+            near, far = far, far + (min(far, FINEST_FEATURE) if far < 1.0 else far)
+    raise NoEquilibriumError("The springs cannot balance the steady load. Check their nonlinear terms.")
