@@ -1,0 +1,229 @@
+"""Leishman and Beddoes's recursive model of dynamic stall.
+
+Each lag is carried as a deficiency, its input less its output, which decays by a constant factor in a step.
+Attached flow is that of `beddoes-leishman`. Stall differs from it on purpose: the pressure lag sees the
+circulatory force alone, the vortex is fed before stall, and no time constant switches.
+"""
+
+from math import cos, exp, expm1, pi
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from aeroelastic.aero.beddoes_leishman.attached import (
+    AttachedParameters,
+    attached_flow,
+    attached_parameters,
+    settled_lags,
+)
+from aeroelastic.aero.beddoes_leishman.linear import AttachedFlowOptions
+from aeroelastic.aero.beddoes_leishman.separation import (
+    StallSide,
+    kirchhoff_factor,
+    pressure_centre,
+    separation_point,
+    separation_root,
+    stall_side,
+)
+from aeroelastic.aero.incidence import incidence_rate
+from aeroelastic.aero.model import Setting, SteppedModel, Stepper
+from aeroelastic.aero.motion import Coefficients, Motion, incidence_of, resolve_forces
+from aeroelastic.arrays import Array
+from aeroelastic.kernels.jit import jit, jit_inner
+from aeroelastic.kernels.record import Record
+from aeroelastic.schema import Count
+
+VORTEX_LEVER = 0.20
+LONGEST_PLAIN_PERIOD = 64.0
+"""In semichords. A longer period gets more steps in proportion, to resolve the stall's time constants."""
+MOST_EXTRA_STEPS = 16.0
+
+Lags = Annotated[Array, 8]
+
+
+class Parameters(Record):
+    attached: AttachedParameters
+    positive: StallSide
+    negative: StallSide
+    k0: float
+    cm0: float
+    cd0: float
+    eta: float
+    t_p: float
+    t_f: float
+    t_v: float
+    t_vl: float
+    travel: float
+    """Δs, the semichords in one step."""
+    lag_rates: Lags
+    decay: Lags
+    change_weight: Lags
+    rate_weight: Lags
+    zeros: Lags
+    lags: Lags
+    spare: Lags
+
+
+class Air(Record):
+    """What the air remembers at the end of a step."""
+
+    inputs: Lags
+    deficiencies: Lags
+    circulatory: float
+    pressure_deficiency: float
+    target: float
+    """f′, the steady separation point at the lagged pressure."""
+    point_deficiency: float
+    lost: float
+    """C_v, the circulatory force that separation has taken."""
+    vortex: float
+    excess: float
+    """How far the lagged normal force is past C_N1."""
+    clock: float
+
+
+@jit
+def _lag_inputs(p: Parameters, motion: Motion, alpha: float, inputs: Array) -> None:
+    """What each attached-flow lag tends to. With its state at zero, a lag changes at rate × input."""
+    attached_flow(p.attached, motion, alpha, p.zeros, inputs)
+    for lag in range(p.attached.state_count):
+        inputs[lag] /= p.lag_rates[lag]
+
+
+@jit
+def _free_decay(p: AttachedParameters, still: Motion, x: Array, rates: Array) -> None:
+    attached_flow(p, still, 0.0, x, rates)
+
+
+@jit_inner
+def _recur(deficiency: float, change: float, step_in_lags: float) -> float:
+    """A deficiency one step on, if its input changes evenly. To second order the weight is exp(−Δs/2T)."""
+    return deficiency * exp(-step_in_lags) - change * expm1(-step_in_lags) / step_in_lags
+
+
+@jit
+def _advance(p: Parameters, old: Air, new: Air, motion: Motion) -> Coefficients:
+    alpha = incidence_of(motion)
+    _lag_inputs(p, motion, alpha, new.inputs)
+    # The inputs are linear in α and the pitch rate, so the same call gives their rates.
+    alpha_rate = incidence_rate(
+        motion.speed, motion.pitch_rate, motion.plunge_rate, motion.plunge_acceleration
+    )
+    turning = Motion(
+        motion.speed, 0.0, motion.pitch_acceleration, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
+    )
+    _lag_inputs(p, turning, alpha_rate, p.spare)
+    for lag in range(p.attached.state_count):
+        new.deficiencies[lag] = (
+            p.decay[lag] * old.deficiencies[lag]
+            + p.change_weight[lag] * (new.inputs[lag] - old.inputs[lag])
+            + p.rate_weight[lag] * p.spare[lag]
+        )
+        p.lags[lag] = new.inputs[lag] - new.deficiencies[lag]
+    flow = attached_flow(p.attached, motion, alpha, p.lags, p.spare)
+
+    new.circulatory = p.attached.cn_alpha * flow.effective
+    new.pressure_deficiency = _recur(
+        old.pressure_deficiency, new.circulatory - old.circulatory, p.travel / p.t_p
+    )
+    pressure = new.circulatory - new.pressure_deficiency
+    side = p.positive if pressure >= 0.0 else p.negative
+    new.target = separation_point(side, pressure / p.attached.cn_alpha, 0.0)
+    new.point_deficiency = _recur(old.point_deficiency, new.target - old.target, p.travel / p.t_f)
+    point = new.target - new.point_deficiency
+    root = separation_root(point)
+    separated = kirchhoff_factor(root) * new.circulatory
+    new.lost, new.excess = new.circulatory - separated, abs(pressure) - side.cn1
+
+    # Stall begins and ends within the step, so that the loads are continuous in the motion being tried.
+    stalled_share = (max(new.excess, 0.0) + max(old.excess, 0.0)) / (
+        abs(new.excess) + abs(old.excess) + 1e-300
+    )
+    clock = old.clock + stalled_share * p.travel
+    unfed_share = min(max((clock - p.t_vl) / p.travel, 0.0), stalled_share)
+    new.vortex = _recur(old.vortex, (1.0 - unfed_share) * (new.lost - old.lost), p.travel / p.t_v)
+    new.clock = clock if new.excess > 0.0 else 0.0
+    lever = stalled_share * VORTEX_LEVER * (1.0 - cos(pi * min(clock / p.t_vl, 2.0)))
+
+    cn = separated + flow.cn_impulsive + new.vortex
+    cc = p.eta * p.attached.cn_alpha * root * flow.effective**2
+    cm = p.cm0 + flow.cm + separated * pressure_centre(side, p.k0, point) - lever * new.vortex
+    loads = resolve_forces(cn, cc, cm, p.cd0, point, motion)
+    unturned = flow.cn_apparent_mass
+    return Coefficients(loads.cl + unturned, loads.cd, cn + unturned, cc, cm, alpha, point)
+
+
+def _set_recursion(p: Parameters, speed: float, time_step: float) -> None:
+    """Weights that are exact if a lag's input is the parabola through both ends with the final rate.
+
+    The usual midpoint rule needs a step shorter than the lag. At low Mach number the impulsive lags are a
+    thousand times shorter than a step; these weights then give the apparent-mass loads with no delay.
+    """
+    count, rates = p.attached.state_count, np.zeros(p.zeros.size)
+    _free_decay(p.attached, Motion(speed), np.ones(rates.size), rates)
+    p.lag_rates[:] = -rates
+    steps = p.lag_rates[:count] * time_step
+    even = -np.expm1(-steps) / steps
+    bend = np.where(steps < 1e-4, steps / 6.0, 2.0 * (1.0 - even) / steps - even)
+    p.decay[:count], p.change_weight[:count], p.rate_weight[:count] = (
+        np.exp(-steps),
+        even - bend,
+        bend * time_step,
+    )
+
+
+class Recursion:
+    """The air of one run."""
+
+    def __init__(self, parameters: Parameters, air: Air) -> None:
+        self._parameters, self._old, self._new = parameters, air, Air.pack()
+
+    def trial(self, motion: Motion) -> Coefficients:
+        return _advance(self._parameters, self._old, self._new, motion)
+
+    def commit(self) -> None:
+        self._old, self._new = self._new, self._old
+
+
+class IndicialOptions(AttachedFlowOptions):
+    steps_per_period: Annotated[Count, Field(ge=16, le=100_000)] = 180
+
+
+class Indicial(SteppedModel):
+    """Leishman and Beddoes's recursive dynamic stall model, advanced by a fixed step."""
+
+    Options = IndicialOptions
+    has_stall = True
+    uses_constants = True
+    linear_part = "beddoes-leishman-linear"
+
+    def __init__(self, name: str, setting: Setting, options: Any) -> None:
+        super().__init__(name, setting, options)
+        self.compressible = options.attached_flow == "compressible"
+
+    def time_step(self, speed: float, period: float) -> float:
+        extra = speed * period / self.setting.semichord / LONGEST_PLAIN_PERIOD
+        return float(period / (self.options.steps_per_period * min(max(extra, 1.0), MOST_EXTRA_STEPS)))
+
+    def start(self, held: Motion, time_step: float) -> tuple[Stepper, Coefficients]:
+        held, setting = Motion(*map(float, held)), self.setting
+        constants = setting.airfoil.constants(self.mach(held.speed))
+        p = Parameters.pack(
+            attached=attached_parameters(
+                setting.semichord, setting.speed_of_sound, held.speed, constants, self.compressible
+            ),
+            positive=stall_side(constants),
+            negative=stall_side(constants, "negative_"),
+            travel=held.speed * time_step / setting.semichord,
+            **{key: constants[key] for key in ("k0", "cm0", "cd0", "eta", "t_p", "t_f", "t_v", "t_vl")},
+        )
+        _set_recursion(p, held.speed, time_step)
+        # Each pass leaves one more input in the chain at its steady value, once the deficiencies are cleared.
+        air = Air.pack(inputs=settled_lags(held.pitch, self.compressible))
+        for _ in range(4):
+            before, air = air, Air.pack()
+            loads = _advance(p, before, air, held)
+            air.pressure_deficiency = air.point_deficiency = air.vortex = 0.0
+            air.clock = 2.0 * p.t_vl if air.excess > 0.0 else 0.0
+        return Recursion(p, air), loads

@@ -1,0 +1,220 @@
+"""Any model's loads under a prescribed motion: the settled cycle of a sinusoid, or a history."""
+
+from collections.abc import Iterator
+from itertools import islice
+from math import ceil, pi
+from typing import NamedTuple
+
+import numpy as np
+
+from aeroelastic.aero.model import FrequencyModel, Model, StateSpaceModel, SteppedModel
+from aeroelastic.aero.motion import Coefficients, small_angle_coefficients
+from aeroelastic.aero.registry import refusal
+from aeroelastic.arrays import Array
+from aeroelastic.errors import ComputationError, InputError
+from aeroelastic.integrate.compiled_run import LEAST_STEPS_PER_PERIOD
+from aeroelastic.integrate.integrators import start_run
+from aeroelastic.integrate.march import PRESCRIBED_MOTION
+from aeroelastic.parallel import check_interrupted
+from aeroelastic.system.driven import Drive
+from aeroelastic.system.motions import History, Sinusoid
+
+CYCLE_POINTS = 720
+CYCLE_TOLERANCE = 1e-4
+HISTORY_TOLERANCE = 1e-6
+"""Tighter, because the impulsive loads magnify the error in following a history by 4/M."""
+SMALLEST_SWING = 1e-5
+WAKE_MEMORY = 25.0
+"""Semichords of travel over which the slowest lags fade by a factor of e."""
+SETTLED_CHANGE, SETTLED_STEPPED_CHANGE = 1e-4, 2e-3
+FEWEST_CYCLES_TRIED, LONGEST_SETTLING = 12, 800.0
+"""A cycle is given this many periods to settle, or this many semichords if that is longer."""
+FEWEST_STEPPED_CYCLES_TRIED, LONGEST_STEPPED_SETTLING = 6, 150.0
+MOST_STEPS = 2_000_000
+
+COLUMN = {name: index for index, name in enumerate(Coefficients._fields)}
+
+
+class Response(NamedTuple):
+    """Loads at even phases from zero, or at a history's times."""
+
+    at: Array
+    """The phases in radians, or the times."""
+    loads: Array
+    """One row for each, with columns as in `Coefficients`."""
+    unsettled: float = 0.0
+    """If a cycle never came to repeat, its last change as a share of its size."""
+
+    def load(self, name: str) -> Array:
+        return self.loads[:, COLUMN[name]]
+
+
+def even_phases(count: int) -> Array:
+    return np.arange(count, dtype=np.float64) * (2.0 * pi / count)
+
+
+def settled_cycle(
+    model: Model,
+    speed: float,
+    motion: Sinusoid,
+    *,
+    points: int = CYCLE_POINTS,
+    integrator: str = "compiled",
+    tolerance: float | None = None,
+) -> Response:
+    """One cycle once the start has died away, at `points` phases: a multiple of four."""
+    drive, phases = Drive(speed, motion), even_phases(points)
+    if isinstance(model, FrequencyModel):
+        return _checked(model, Response(phases, _harmonic(model, drive, motion, phases)))
+    if isinstance(model, StateSpaceModel):
+        loads, unsettled = _integrated_cycle(model, drive, motion, phases, integrator, tolerance)
+    else:
+        assert isinstance(model, SteppedModel)
+        loads, unsettled = _stepped_cycle(model, drive, motion, phases)
+    from_zero = np.roll(loads, round(points * drive.start_phase / (2.0 * pi)), axis=0)
+    return _checked(model, Response(phases, from_zero, unsettled))
+
+
+def follow_history(
+    model: Model,
+    speed: float,
+    motion: History,
+    *,
+    integrator: str = "compiled",
+    tolerance: float | None = None,
+) -> Response:
+    """The loads at the history's times."""
+    drive, times = Drive(speed, motion), motion.times
+    if isinstance(model, StateSpaceModel):
+        period = min(motion.period, LEAST_STEPS_PER_PERIOD * motion.longest_step)
+        _check_steps(model, times[-1] / period * LEAST_STEPS_PER_PERIOD)
+        ode, start = drive.ode(model, period, 1.0)
+        run = start_run(
+            integrator, ode, start, tolerance=_tolerance(integrator, tolerance, HISTORY_TOLERANCE)
+        )
+        return _checked(model, Response(times, run.advance(times[-1], times).loads))
+    if not isinstance(model, SteppedModel):
+        raise refusal(model, "A step, ramp or recorded history", StateSpaceModel, SteppedModel)
+    step = model.time_step(speed, motion.period)
+    _check_steps(model, times[-1] / step)
+    count = max(ceil(times[-1] / step), 4)
+    rows = _take(_stepped(model, drive, step), count + 1)
+    # The first steps after a jump hold its impulse, whose height means nothing.
+    first = 3 if motion.jumps else 0
+    return _checked(
+        model, Response(times, _resampled(np.arange(count + 1)[first:] * step, rows[first:], times))
+    )
+
+
+def work_per_cycle(model: Model, motion: Sinusoid, cycle: Response) -> float:
+    """The work that the air does on the section in one cycle, per unit span, over ½ρV²c²."""
+    chord = 2.0 * model.setting.semichord
+    moment = cycle.load("cm") + motion.axis_offset / chord * cycle.load("cn")
+    turning = moment * motion.amplitude * np.cos(cycle.at)
+    heaving = -cycle.load("cl") * motion.plunge_amplitude / chord * np.cos(cycle.at + motion.plunge_phase)
+    return float(2.0 * pi * np.mean(turning + heaving))
+
+
+def _checked(model: Model, response: Response) -> Response:
+    if not np.isfinite(response.loads).all():
+        raise ComputationError(f"'{model.name}' broke down under this motion. Try a smaller or slower one.")
+    return response
+
+
+def _tolerance(integrator: str, given: float | None, default: float) -> float | None:
+    return default if given is None and integrator == "compiled" else given
+
+
+def _check_steps(model: Model, steps: float) -> None:
+    if steps > MOST_STEPS:
+        raise InputError(
+            f"'{model.name}' would need {steps:.2g} steps for this motion; the limit is {MOST_STEPS:,}. "
+            "Shorten the motion, or choose another model."
+        )
+
+
+def _travel(model: Model, speed: float, motion: Sinusoid) -> float:
+    """Semichords in one cycle."""
+    return speed * motion.period / model.setting.semichord
+
+
+def _harmonic(model: FrequencyModel, drive: Drive, motion: Sinusoid, phases: Array) -> Array:
+    semichord, speed = model.setting.semichord, drive.speed
+    plunge = (
+        motion.plunge_amplitude * np.exp(1j * motion.plunge_phase) - motion.axis_offset * motion.amplitude
+    )
+    reduced_frequency = motion.frequency_rad_s * semichord / speed
+    swing = model.response(reduced_frequency, speed) @ [plunge / semichord, motion.amplitude]
+    steady = model.response(0.0, speed)[:, 1].real * motion.mean
+    loads = steady + np.outer(np.exp(1j * phases), swing).imag
+    times = (phases - drive.start_phase) / motion.frequency_rad_s
+    return np.array(
+        [small_angle_coefficients(cl, cm, drive.at(t)) for t, (cl, cm) in zip(times, loads, strict=True)]
+    )
+
+
+def _integrated_cycle(
+    model: StateSpaceModel,
+    drive: Drive,
+    motion: Sinusoid,
+    phases: Array,
+    integrator: str,
+    tolerance: float | None,
+) -> tuple[Array, float]:
+    period, travel = motion.period, _travel(model, drive.speed, motion)
+    heave = abs(motion.plunge_amplitude) * motion.frequency_rad_s / drive.speed
+    scale = min(max(abs(motion.amplitude) + heave, SMALLEST_SWING) / PRESCRIBED_MOTION, 1.0)
+    ode, start = drive.ode(model, period, scale)
+    tolerance = _tolerance(integrator, tolerance, CYCLE_TOLERANCE)
+    run = start_run(integrator, ode, start, tolerance=tolerance)
+    # A short cycle changes little from one to the next even while much of the start is left.
+    allowed = max(SETTLED_CHANGE * min(travel / WAKE_MEMORY, 1.0), 3.0 * (tolerance or 0.0))
+    memories = 2.0 if travel > WAKE_MEMORY else 8.0
+    first = ceil(max(memories * WAKE_MEMORY / travel, model.forcing_end / period + 0.75))
+    last = first + max(FEWEST_CYCLES_TRIED, ceil(LONGEST_SETTLING / travel))
+    _check_steps(model, last * period / ode.period * LEAST_STEPS_PER_PERIOD)
+    run.advance(first * period)
+    offsets = phases / motion.frequency_rad_s
+    for cycle in range(first, last + 1):
+        before = run.state.y.copy()
+        loads = run.advance((cycle + 1) * period, cycle * period + offsets).loads
+        change = float((np.abs(run.state.y - before) / (ode.scales + np.abs(before))).max())
+        if change <= allowed:
+            return loads, 0.0
+    return loads, change
+
+
+def _stepped(model: SteppedModel, drive: Drive, step: float) -> Iterator[Coefficients]:
+    """The loads at time zero, and after each step."""
+    air, loads = model.start(drive.held(), step)
+    yield loads
+    for count in range(1, MOST_STEPS + 2):
+        check_interrupted()
+        yield air.trial(drive.at(count * step))
+        air.commit()
+
+
+def _take(rows: Iterator[Coefficients], count: int) -> Array:
+    return np.fromiter(islice(rows, count), dtype=np.dtype((float, len(COLUMN))), count=count)
+
+
+def _resampled(known: Array, rows: Array, wanted: Array, period: float | None = None) -> Array:
+    return np.column_stack([np.interp(wanted, known, column, period=period) for column in rows.T])
+
+
+def _stepped_cycle(model: SteppedModel, drive: Drive, motion: Sinusoid, phases: Array) -> tuple[Array, float]:
+    travel = _travel(model, drive.speed, motion)
+    steps = max(ceil(motion.period / model.time_step(drive.speed, motion.period) - 1e-9), 8)
+    cycles = max(FEWEST_STEPPED_CYCLES_TRIED, min(ceil(LONGEST_STEPPED_SETTLING / travel), 40))
+    _check_steps(model, steps * cycles)
+    rows = islice(_stepped(model, drive, motion.period / steps), 1, None)
+    allowed, scored = SETTLED_STEPPED_CHANGE * min(travel / WAKE_MEMORY, 1.0), [COLUMN["cl"], COLUMN["cm"]]
+    cycle = _take(rows, steps)
+    for _ in range(cycles - 1):
+        before, cycle = cycle[:, scored], _take(rows, steps)
+        size = max(float(np.ptp(before, axis=0).max()), SMALLEST_SWING)
+        change = float(np.abs(cycle[:, scored] - before).max()) / size
+        if change <= allowed:
+            break
+    loads = _resampled(even_phases(steps) + 2.0 * pi / steps, cycle, phases, 2.0 * pi)
+    return loads, change if change > SETTLED_STEPPED_CHANGE else 0.0
