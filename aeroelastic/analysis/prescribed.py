@@ -106,6 +106,23 @@ def follow_history(
     )
 
 
+def steady_loads(model: Model, speed: float, angles: Array) -> Response:
+    """The loads on a section held at each angle."""
+    period, rows = 2.0 * pi * model.setting.semichord / speed, []
+    for angle in angles:
+        drive = Drive(speed, Sinusoid(2.0 * pi / period, float(angle)))
+        if isinstance(model, StateSpaceModel):
+            ode, start = drive.ode(model, period, 1.0)
+            rows.append(ode.evaluate(start)[0])
+        elif isinstance(model, SteppedModel):
+            rows.append(model.start(drive.held(), model.time_step(speed, period))[1])
+        else:
+            assert isinstance(model, FrequencyModel)
+            cl, cm = _steady_slopes(model, speed) * angle
+            rows.append(small_angle_coefficients(cl, cm, drive.held()))
+    return Response(angles, np.array(rows))
+
+
 def work_per_cycle(model: Model, motion: Sinusoid, cycle: Response) -> float:
     """The work that the air does on the section in one cycle, per unit span, over ½ρV²c²."""
     chord = 2.0 * model.setting.semichord
@@ -138,6 +155,10 @@ def _travel(model: Model, speed: float, motion: Sinusoid) -> float:
     return speed * motion.period / model.setting.semichord
 
 
+def _steady_slopes(model: FrequencyModel, speed: float) -> Array:
+    return model.response(0.0, speed)[:, 1].real
+
+
 def _harmonic(model: FrequencyModel, drive: Drive, motion: Sinusoid, phases: Array) -> Array:
     semichord, speed = model.setting.semichord, drive.speed
     plunge = (
@@ -145,7 +166,7 @@ def _harmonic(model: FrequencyModel, drive: Drive, motion: Sinusoid, phases: Arr
     )
     reduced_frequency = motion.frequency_rad_s * semichord / speed
     swing = model.response(reduced_frequency, speed) @ [plunge / semichord, motion.amplitude]
-    steady = model.response(0.0, speed)[:, 1].real * motion.mean
+    steady = _steady_slopes(model, speed) * motion.mean
     loads = steady + np.outer(np.exp(1j * phases), swing).imag
     times = (phases - drive.start_phase) / motion.frequency_rad_s
     return np.array(

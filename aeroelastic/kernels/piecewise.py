@@ -7,7 +7,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from aeroelastic.arrays import Array
-from aeroelastic.kernels.jit import jit_inner
+from aeroelastic.kernels.jit import jit, jit_inner
 from aeroelastic.kernels.record import Record
 
 _START, _CUBE, _SQUARE, _SLOPE, _VALUE, _WIDTH = range(6)
@@ -61,3 +61,15 @@ def piecewise_at(function: Piecewise, x: float) -> tuple[float, float, float]:
     )
     value = cells[row + _VALUE] + s * (slope + s * (square + s * cube))
     return value, slope + s * (2.0 * square + 3.0 * s * cube), 2.0 * square + 6.0 * s * cube
+
+
+@jit
+def _fill(function: Piecewise, x: Array, values: Array) -> None:
+    for index in range(x.size):
+        values[index] = piecewise_at(function, x[index])[0]
+
+
+def piecewise_values(rows: Array, x: Array) -> Array:
+    values = np.empty(x.size)
+    _fill(link_piecewise(rows), np.ascontiguousarray(x), values)
+    return values

@@ -108,7 +108,7 @@ class Drive:
         """The section at rest before the motion starts."""
         first = self.at(0.0)
         plunge = first.plunge + self.motion.axis_offset * (first.pitch - self.held_pitch)
-        return Motion(self.speed, pitch=self.held_pitch, plunge=plunge, time=first.time)
+        return Motion(float(self.speed), pitch=float(self.held_pitch), plunge=plunge, time=first.time)
 
     def ode(self, model: StateSpaceModel, period: float, scale: float) -> tuple[SwitchedODE, State]:
         """The equations and their start. Errors in the air's states are measured against `scale`."""

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from aeroelastic.arrays import Array
-from aeroelastic.kernels.piecewise import piecewise_rows
+from aeroelastic.kernels.piecewise import piecewise_rows, piecewise_values
 
 NO_PLUNGE: Array = np.empty((0, 5))
 RAMP_CORNER = 0.05
@@ -35,6 +35,13 @@ class Sinusoid:
     def period(self) -> float:
         return 2.0 * pi / self.frequency_rad_s
 
+    def position(self, times: Array) -> tuple[Array, Array]:
+        """The pitch and the plunge."""
+        phase = self.frequency_rad_s * times
+        return self.mean + self.amplitude * np.sin(phase), self.plunge_amplitude * np.sin(
+            phase + self.plunge_phase
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class History:
@@ -52,6 +59,10 @@ class History:
     longest_step: float = np.inf
     """A longer step might pass over a part of the motion unseen."""
     jumps: bool = False
+
+    def position(self, times: Array) -> tuple[Array, Array]:
+        """The pitch and the plunge."""
+        return piecewise_values(self.pitch, times), piecewise_values(self.plunge, times)
 
 
 def step_motion(start: float, size: float, times: Array, period: float, axis_offset: float) -> History:

@@ -1,0 +1,106 @@
+"""Loads under a prescribed motion, over the model's steady curve and the measurement."""
+
+from collections.abc import Mapping, Sequence
+from math import ceil
+from string import ascii_letters
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from aeroelastic.arrays import Array
+from aeroelastic.plots.style import GREY, line, new_figure, points
+
+INCIDENCE = "Incidence (°)"
+MOST_PAIRS_IN_A_ROW = 3
+
+_LABELS = {
+    "cl": "Lift coefficient",
+    "cn": "Normal force coefficient",
+    "cm": "Moment coefficient (¼ chord)",
+    "cd": "Drag coefficient",
+    "cc": "Chord force coefficient",
+}
+
+
+class Drawing(NamedTuple):
+    """One motion. Each mapping holds loads and `alpha_deg`; `at` is the phase in degrees, or the time."""
+
+    label: str
+    periodic: bool
+    model: Mapping[str, Array]
+    steady: Mapping[str, Array]
+    measured: Mapping[str, Array]
+    lift: str
+    scores: tuple[float | None, float | None]
+
+
+def draw_loop(drawing: Drawing, title: str) -> Figure:
+    """Each load against incidence, and against phase or time."""
+    names = [drawing.lift, "cm"]
+    if drawing.model["cd"].any():
+        names.append("cc" if "cc" in drawing.measured else "cd")
+    top, bottom = "ABC"[: len(names)], "DEF"[: len(names)]
+    figure, axes = new_figure(f"{title}\n{drawing.label}", f"{top};{bottom}", (10.0, 6.4))
+    for name, upper, lower in zip(names, top, bottom, strict=True):
+        _against_incidence(axes[upper], drawing, name)
+        axes[upper].set(xlabel=INCIDENCE, ylabel=_LABELS[name])
+        at, alpha, below = drawing.model["at"], drawing.model["alpha_deg"], axes[lower]
+        below.plot(at, np.interp(alpha, drawing.steady["alpha_deg"], drawing.steady[name]), ":", color=GREY)
+        _measured(below, drawing, "at", name)
+        below.plot(at, drawing.model[name], **line(0))
+        below.set(xlabel="Phase (°)" if drawing.periodic else "Time (s)", ylabel=_LABELS[name])
+        if drawing.periodic:
+            below.set(xlim=(0, 360), xticks=range(0, 361, 90))
+    _legend(figure)
+    return figure
+
+
+def draw_loops(drawings: Sequence[Drawing], title: str) -> Figure:
+    """Lift and moment side by side for each motion."""
+    rows = ceil(len(drawings) / MOST_PAIRS_IN_A_ROW)
+    width = 2 * ceil(len(drawings) / rows)
+    cells = ascii_letters[: 2 * len(drawings)].ljust(rows * width, ".")
+    layout = ";".join(cells[row * width : (row + 1) * width] for row in range(rows))
+    figure, axes = new_figure(title, layout, (2.3 * width, 1.0 + 2.2 * rows))
+    for index, drawing in enumerate(drawings):
+        file, _, conditions = drawing.label.rpartition(": ")
+        for side, (name, heading) in enumerate(((drawing.lift, file), ("cm", conditions))):
+            panel, score = axes[cells[2 * index + side]], drawing.scores[side]
+            _against_incidence(panel, drawing, name)
+            error = "" if score is None else f"RMS error {score:.3f}"
+            panel.set_title(f"{heading:.30}\n{error}", fontsize=8)
+            panel.set(xlabel=INCIDENCE, ylabel=_LABELS[name].replace(" coefficient", ""))
+    _legend(figure)
+    return figure
+
+
+def _against_incidence(axes: Axes, drawing: Drawing, name: str) -> None:
+    axes.plot(drawing.steady["alpha_deg"], drawing.steady[name], ":", color=GREY, label="model, steady")
+    _measured(axes, drawing, "alpha_deg", name)
+    alpha, load = drawing.model["alpha_deg"], drawing.model[name]
+    if not drawing.periodic:
+        axes.plot(alpha, load, label="model", **line(0))
+        return
+    # Starting at the lowest incidence makes each stroke one piece.
+    order = np.arange(alpha.size + 1) + alpha.argmin()
+    alpha, load = alpha.take(order, mode="wrap"), load.take(order, mode="wrap")
+    top = int(alpha.argmax())
+    axes.plot(alpha[: top + 1], load[: top + 1], label="model, incidence rising", **line(0))
+    axes.plot(alpha[top:], load[top:], "--", label="model, incidence falling", color=line(0)["color"])
+
+
+def _measured(axes: Axes, drawing: Drawing, against: str, name: str) -> None:
+    if name in drawing.measured:
+        x, y = drawing.measured[against], drawing.measured[name]
+        axes.plot(x, y, label="measured", markersize=2.5, markeredgewidth=0.6, **points(1, filled=False))
+
+
+def _legend(figure: Figure) -> None:
+    entries = {
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=len(entries))
