@@ -16,7 +16,9 @@ from aeroelastic.aero.model import SteppedModel
 from aeroelastic.aero.motion import Coefficients, Motion, incidence_of, resolve_forces
 from aeroelastic.schema import Number, Table
 
-FEWEST_STEPS_PER_CYCLE = 20
+ENOUGH_STEPS_PER_PERIOD = 20
+FEWEST_STEPS_PER_PERIOD = 8
+"""With fewer a motion cannot be followed at all, so the step is cut short of the paper's one chord."""
 WAKE_VORTICES = 500
 """Older vortices count as infinitely far away, which changes the lift by 0.1 % of what shed them."""
 
@@ -56,7 +58,7 @@ class Axiomatic(SteppedModel):
     has_stall = True
 
     def time_step(self, speed: float, period: float) -> float:
-        return 2 * self.setting.semichord / speed
+        return min(2 * self.setting.semichord / speed, period / FEWEST_STEPS_PER_PERIOD)
 
     def start(self, held: Motion, time_step: float) -> tuple["AxiomaticStepper", Coefficients]:
         chord = 2 * self.setting.semichord
@@ -64,11 +66,12 @@ class Axiomatic(SteppedModel):
         return stepper, stepper.settle(Motion(held.speed, held.pitch))
 
     def further_warnings(self, speed: float, reduced_frequency: float) -> list[str]:
-        if reduced_frequency * FEWEST_STEPS_PER_CYCLE <= pi:
+        if reduced_frequency * ENOUGH_STEPS_PER_PERIOD <= pi:
             return []
         return [
-            f"'{self.name}' steps one chord at a time, which gives only {pi / reduced_frequency:.1f} steps a "
-            f"cycle here. Below {FEWEST_STEPS_PER_CYCLE}, read its results as trends."
+            f"'{self.name}' is built on steps of one chord, and a cycle has only "
+            f"{pi / reduced_frequency:.1f} such steps here. "
+            f"Below {ENOUGH_STEPS_PER_PERIOD}, read its results as trends."
         ]
 
 

@@ -1,8 +1,11 @@
 """A picture of the flow, which a stepper may be able to give."""
 
+from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
+from typing import Protocol
 
+from aeroelastic.aero.model import SteppedModel, Stepper
+from aeroelastic.aero.motion import Coefficients, Motion
 from aeroelastic.arrays import Array, ComplexArray
 
 
@@ -22,9 +25,13 @@ class Snapshot:
     bound_circulation: float
 
 
-@runtime_checkable
-class ShowsFlow(Protocol):
-    """A stepper that knows the pressure on the surface and the shape of the wake."""
-
+class FlowStepper(Stepper, Protocol):
     def snapshot(self) -> Snapshot:
         """The flow after the latest `commit`, or at the start."""
+
+
+class FlowModel(SteppedModel):
+    """A time-stepped model that knows the pressure on the surface and the shape of the wake."""
+
+    @abstractmethod
+    def start(self, held: Motion, time_step: float) -> tuple[FlowStepper, Coefficients]: ...

@@ -86,4 +86,4 @@ def test_both_signs_of_incidence_mirror():
 
 def test_too_few_steps_are_warned_of():
     assert MODEL.further_warnings(30.0, 0.1) == []
-    assert "10.5 steps a cycle" in MODEL.further_warnings(30.0, 0.3)[0]
+    assert "only 10.5 such steps" in MODEL.further_warnings(30.0, 0.3)[0]

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from aeroelastic.aero.flow import Snapshot
-from aeroelastic.aero.model import Setting, SteppedModel
+from aeroelastic.aero.flow import FlowModel, Snapshot
+from aeroelastic.aero.model import Setting
 from aeroelastic.aero.motion import Coefficients, Motion
 from aeroelastic.aero.panel.body import SERIES_TERMS, Body, build_body
 from aeroelastic.aero.panel.step import Sheets, State, accept_step, try_step
@@ -27,7 +27,7 @@ class PanelOptions(Table):
     """Vortices merge once they span less than this fraction of their distance from the airfoil."""
 
 
-class Panel(SteppedModel):
+class Panel(FlowModel):
     """Unsteady panel method with a free wake: thickness and camber in potential flow, without stall."""
 
     Options = PanelOptions
@@ -59,11 +59,9 @@ class PanelStepper:
     def __init__(self, body: Body, state: State) -> None:
         self.body, self.state = body, state
         self.wake = with_room(None, 256)
-        slip, pressure, seen, per_shed = np.zeros((4, body.corners.size))
-        self.sheets = Sheets(
-            np.zeros((3, slip.size)), slip, pressure, seen, per_shed, np.zeros(SERIES_TERMS, complex)
-        )
-        self._pressure = pressure.copy()
+        values = np.zeros((8, body.corners.size))
+        self.sheets = Sheets._make([values[:3], *values[3:], np.zeros(SERIES_TERMS, complex)])
+        self._pressure = np.zeros(body.corners.size)
 
     def settle(self, held: Motion) -> Coefficients:
         """Begin from the steady flow, whose starting vortex is infinitely far away."""

@@ -67,6 +67,8 @@ class Sheets(NamedTuple):
     seen: Array
     """The vorticity as the wake sees it."""
     per_shed: Array
+    """The vorticity that a unit of shed circulation brings about."""
+    work: Array
     series: ComplexArray
 
 
@@ -100,10 +102,11 @@ def _answer_wake(
     body: Body, wake: Wake, state: State, sheets: Sheets, origin: complex, turn: complex
 ) -> None:
     """The vorticity that keeps the wake's flow out of the body, at the present circulation."""
-    vorticity, series = sheets.circulatory[0], sheets.series
+    vorticity, series, stream = sheets.circulatory[0], sheets.series, sheets.work
     _assign(vorticity, state.now.circulation, body.circulation_response)
     closest = (CORE_STEPS * SHORTEST_STEPS * state.step) ** 2
     series[:] = 0
+    stream[:] = 0
     for k in range(state.vortices):
         z = (_moved(wake, k, state.step) - origin) * turn
         if squared(z - body.centre) > body.far_squared:
@@ -113,8 +116,9 @@ def _answer_wake(
                 series[n] += term
         else:
             for i in range(body.lengths.size):
-                stream = -wake.strength[k] / (4 * pi) * log(max(squared(z - body.corners[i]), closest))
-                _add(vorticity, stream, body.stream_response[i])
+                stream[i] -= wake.strength[k] / (4 * pi) * log(max(squared(z - body.corners[i]), closest))
+    for i in range(body.lengths.size):
+        _add(vorticity, stream[i], body.stream_response[i])
     for n in range(SERIES_TERMS):
         _add(vorticity, series[n].real, body.series_response[n])
         _add(vorticity, series[n].imag, body.series_response[SERIES_TERMS + n])
@@ -184,7 +188,7 @@ def _loads(
     The apparent mass comes from the accelerations themselves, so it has no lag to upset a light section.
     """
     corners, slip, spin = body.corners, sheets.slip, state.tried.spin
-    history, change = sheets.circulatory, sheets.per_shed
+    history, change = sheets.circulatory, sheets.work
     nose_rate = 0.0
     for j in range(slip.size):
         change[j] = _rate(history[0, j], history[1, j], history[2, j], state)
