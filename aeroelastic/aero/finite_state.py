@@ -6,11 +6,11 @@ With α the downwash angle and u = V/b:  ẋ = u (A x + B α),  and the circulat
 from abc import abstractmethod
 from functools import cached_property
 from math import pi
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from aeroelastic.aero.model import StateSpaceModel
+from aeroelastic.aero.model import Setting, StateSpaceModel
 from aeroelastic.aero.motion import Coefficients, Motion, small_angle_coefficients
 from aeroelastic.aero.state_space import AirEquations, air_kernel
 from aeroelastic.aero.thin_airfoil import (
@@ -22,7 +22,7 @@ from aeroelastic.aero.thin_airfoil import (
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.record import Record
 
-MOST_STATES = 10
+MOST_STATES = 8
 
 
 class Wake(NamedTuple):
@@ -66,6 +66,10 @@ class FiniteStateModel(StateSpaceModel):
     """A subclass gives the wake."""
 
     linear = True
+
+    def __init__(self, name: str, setting: Setting, options: Any) -> None:
+        super().__init__(name, setting, options)
+        self.state_names = tuple(f"wake_{number + 1}" for number in range(self.wake.drive.size))
 
     @property
     @abstractmethod

@@ -8,6 +8,9 @@ from aeroelastic.kernels.jit import jit
 JONES_WEIGHTS = (0.165, 0.335)
 JONES_RATES = (0.0455, 0.3)
 """R. T. Jones's fit of Wagner's function, 1 − Σ weight·exp(−rate·s), with s in semichords of travel."""
+KUSSNER_WEIGHTS = (0.5, 0.5)
+KUSSNER_RATES = (0.13, 1.0)
+"""The same for Küssner's function."""
 
 
 @jit

@@ -35,7 +35,7 @@ def check_speed(case: Case, speed: object) -> float:
     return float(speed)
 
 
-def check_speeds(case: Case, speeds: ArrayLike) -> Array:
+def check_speeds(case: Case, speeds: ArrayLike, from_zero: bool = False) -> Array:
     try:
         too_many = len(speeds) > MOST_SPEEDS  # type: ignore[arg-type]
         values = np.zeros(1) if too_many else np.array(speeds, dtype=float)
@@ -45,7 +45,9 @@ def check_speeds(case: Case, speeds: ArrayLike) -> Array:
         raise InputError(
             f"speeds must be a flat list of 1 to {MOST_SPEEDS:,} values. Check its ends and step."
         )
-    check_speed(case, values.min())
+    check_speed(
+        case, values[1:].min() if from_zero and values.size > 1 and values[0] == 0.0 else values.min()
+    )
     check_speed(case, values.max())
     if (np.diff(values) <= 0.0).any():
         raise InputError("speeds must increase. Give the lowest first, and each only once.")

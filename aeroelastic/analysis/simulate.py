@@ -32,7 +32,7 @@ _HISTORIES = (
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class SimulationResult(Result, Settled):
+class SimulateResult(Result, Settled):
     """The settled motion, and histories at even steps of `time`. `cm` is about the quarter chord."""
 
     _analysis = "simulate"
@@ -105,7 +105,7 @@ def simulate(
     integrator: Integrator = "solve_ivp",
     tolerance: float | None = None,
     history: bool = True,
-) -> SimulationResult:
+) -> SimulateResult:
     """Release the section from a displaced position, with the air settled about it.
 
     Without `duration` (s), it runs until the motion has settled, within a cap. `tolerance` is the
@@ -125,7 +125,7 @@ def simulate(
 
 def run_simulation(
     case: Case, speed: float, aero: str | None, start: dict[str, float], plan: Plan
-) -> SimulationResult:
+) -> SimulateResult:
     model, speed = model_of(case, aero), check_speed(case, speed)
     section_state = start_state(case, **start)
     system = time_domain_system(case, model, speed, "simulate")
@@ -155,7 +155,7 @@ def run_simulation(
             "plunge_rate": samples.states[:, PLUNGE_RATE],
             "alpha_deg": np.degrees(samples.load("incidence")),
         }
-    return SimulationResult(
+    return SimulateResult(
         warnings=tuple(warnings),
         case=case,
         settings={"speed": speed, "aero": model.name} | start | vars(plan),

@@ -13,7 +13,13 @@ from aeroelastic.version import __version__
 
 # Each command, and the module and function that hold it.
 COMMANDS = {
+    "flutter": "flutter:flutter",
     "simulate": "simulate:simulate",
+    "sweep": "sweep:sweep",
+    "compare": "compare:compare",
+    "loads": "loads:loads",
+    "list": "catalogue:list_shipped",
+    "new": "catalogue:new",
 }
 
 

@@ -20,6 +20,12 @@ CaseName = Annotated[
 Aero = Annotated[
     str | None, Option("--aero", metavar="NAME", help="The aerodynamic model, in place of the case's.")
 ]
+AeroList = Annotated[
+    list[str] | None, Option("--aero", metavar="NAME,…", help="The aerodynamic models. Repeatable.")
+]
+Method = Annotated[
+    str | None, Option("--method", metavar="p|pk|k", help="Default: the one that suits the model.")
+]
 Set = Annotated[
     list[str] | None,
     Option(
@@ -82,6 +88,10 @@ def _number_or_text(text: str) -> float | str:
         return float(text)
     except ValueError:
         return text
+
+
+def parse_names(lists: list[str] | None) -> list[str] | None:
+    return [name.strip() for each in lists for name in each.split(",") if name.strip()] if lists else None
 
 
 def parse_range(text: str, flag: str, step: bool | None = True) -> list[float]:

@@ -14,7 +14,9 @@ if TYPE_CHECKING:
     from aeroelastic.analysis.result import Result
 
 AnyResult = TypeVar("AnyResult", bound="Result")
+Row = TypeVar("Row")
 INTERRUPTED = 130
+MOST_ROWS = 25
 
 
 def deliver(
@@ -22,6 +24,7 @@ def deliver(
     out: Path | None,
     as_json: bool,
     details: Callable[[AnyResult], None] | None = None,
+    headline: bool = True,
 ) -> AnyResult:
     """Run the analysis, print `details` and the headline, and save. Ctrl-C does so for the finished part."""
     from aeroelastic.analysis.result import Interrupted
@@ -41,7 +44,8 @@ def deliver(
     else:
         if details:
             details(result)
-        print(result)
+        if headline:
+            print(result)
     sys.stdout.flush()
     for line in result.warnings:
         say(f"Warning: {line}")
@@ -56,6 +60,15 @@ def deliver(
 
 def say(message: str) -> None:
     print(message, file=sys.stderr)
+
+
+def thinned(rows: Sequence[Row]) -> Sequence[Row]:
+    """Evenly chosen rows of a long table, with the last. The files and the JSON hold them all."""
+    stride = -(-(len(rows) - 1) // MOST_ROWS)
+    if stride <= 1:
+        return rows
+    say(f"Showing one row in {stride} of {len(rows)}.")
+    return [*rows[:-1:stride], rows[-1]]
 
 
 def cell(value: Any) -> str:

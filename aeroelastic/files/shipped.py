@@ -8,6 +8,7 @@ Kind = Literal["cases", "airfoils"]
 _PACKAGE = Path(__file__).parent.parent
 # A wheel carries the folder inside the package; a checkout has it beside.
 _FOLDER = _PACKAGE / "models" if (_PACKAGE / "models").is_dir() else _PACKAGE.parent / "models"
+TEMPLATE = _FOLDER / "template.toml"
 
 
 def shipped(kind: Kind) -> dict[str, Path]:

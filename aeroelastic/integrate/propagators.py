@@ -35,14 +35,15 @@ def build_ladder(matrix: Array, scales: Array, longest_step: float) -> tuple[Arr
     halvings = max(LEAST_HALVINGS, int(np.log2(1.0 + longest_step * norm)) + 9)
     steps = longest_step * 2.0 ** (-np.arange(RUNGS_PER_HALVING * halvings) / RUNGS_PER_HALVING)
     rungs = aligned_zeros(steps.size, 3, *columns.shape)
-    _fill(columns, steps, rungs, aligned_zeros(size + 2, padded(size)))
+    _fill(columns, steps, rungs, aligned_zeros(steps.size, *columns.shape), aligned_zeros(2, padded(size)))
     return columns, steps, rungs
 
 
 @jit
-def _fill(columns: Array, steps: Array, rungs: Array, scratch: Array) -> None:
+def _fill(columns: Array, steps: Array, rungs: Array, growths: Array, scratch: Array) -> None:
+    """`growths` takes exp(hL) − I. It is doubled on its own: L·hφ1 would magnify rounding by hL a rung."""
     size = columns.shape[0]
-    growth, spare, zero = scratch[:size], scratch[size], scratch[size + 1]
+    spare, zero = scratch[0], scratch[1]
     for level in range(steps.size - 1, -1, -1):
         rung = rungs[level]
         if level + RUNGS_PER_HALVING >= steps.size:
@@ -54,11 +55,13 @@ def _fill(columns: Array, steps: Array, rungs: Array, scratch: Array) -> None:
                         spare[j] += steps[level] / term
                         combine(column, 1.0, spare, 0.0, zero)
                     combine(column, 0.5 if order == PHI3 else 1.0, spare, 0.0, zero)
+            for j in range(size):
+                add_product(growths[level, j], zero, 1.0, columns, rung[PHI1, j])
             continue
-        half = rungs[level + RUNGS_PER_HALVING]
+        half, growth = rungs[level + RUNGS_PER_HALVING], growths[level + RUNGS_PER_HALVING]
         for j in range(size):
-            add_product(growth[j], zero, 1.0, columns, half[PHI1, j])  # exp(hL) − I
-        for j in range(size):
+            combine(spare, 2.0, growth[j], 0.0, zero)
+            add_product(growths[level, j], spare, 1.0, growth, growth[j])
             one, two, three = half[PHI1, j], half[PHI2, j], half[PHI3, j]
             combine(spare, 2.0, one, 0.0, zero)
             add_product(rung[PHI1, j], spare, 1.0, growth, one)

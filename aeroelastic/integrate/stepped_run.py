@@ -26,10 +26,7 @@ MOST_ITERATIONS = 40
 
 def _step_matrix(structure: Structure, step: float) -> Array:
     """The section's next state, from its state and acceleration now and its acceleration then."""
-    dampings = [structure.plunge.damping, structure.pitch.damping]
-    springs = np.linalg.solve(
-        structure.mass_matrix, np.hstack([np.diag(structure.stiffnesses), np.diag(dampings)])
-    )
+    springs = structure.linear_springs
     # States: position, rate, the acceleration that the linear springs leave over, and its change.
     flow = np.eye(8, k=2) * np.repeat([step, step, step, 1.0], 2)
     flow[2:4, :4] = -step * springs

@@ -39,6 +39,16 @@ class Structure:
         """For small motion, with the springs engaged."""
         return np.array([self.plunge.stiffness[0], self.pitch.stiffness[0]])
 
+    @property
+    def dampings(self) -> Array:
+        return np.array([self.plunge.damping, self.pitch.damping])
+
+    @property
+    def linear_springs(self) -> Array:
+        """The deceleration in vacuum for each unit position and rate, with the springs engaged."""
+        forces = np.hstack([np.diag(self.stiffnesses), np.diag(self.dampings)])
+        return np.asarray(np.linalg.solve(self.mass_matrix, forces))
+
     def natural_frequencies(self, added_mass: Array | float = 0.0) -> Array:
         """The two coupled, undamped frequencies in rad/s, lower first."""
         root = np.sqrt(self.stiffnesses)

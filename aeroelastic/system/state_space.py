@@ -9,6 +9,7 @@ from aeroelastic.aero.model import StateSpaceModel
 from aeroelastic.aero.motion import Coefficients
 from aeroelastic.aero.state_space import AirEquations, call_air
 from aeroelastic.arrays import Array
+from aeroelastic.kernels.jit import jit
 from aeroelastic.kernels.linking import Link
 from aeroelastic.kernels.record import Record, duplicate
 from aeroelastic.structure.section import Structure
@@ -30,8 +31,11 @@ from aeroelastic.system.coupling import (
     section_parameters,
     section_scales,
 )
-from aeroelastic.system.ode import State, SwitchedODE, flip_switches, ode_kernel
+from aeroelastic.system.ode import State, SwitchedODE, fill_jacobian, flip_switches, ode_kernel
 from aeroelastic.system.statics import find_rest
+
+NEUTRAL_GROWTH = 1e-8
+"""A growth rate below this share of the lower natural frequency is rounding."""
 
 
 class Parameters(Record):
@@ -57,6 +61,17 @@ def kernel(p: Parameters, time: float, y: Array, sides: Array, rates: Array, gua
         motion = quarter_chord_motion(p.section, time, y, rates[PLUNGE_RATE], rates[PITCH_RATE])
         loads = call_air(p.air, motion, x, air_sides, air_rates, air_guards)
     return loads
+
+
+@jit
+def _jacobians(
+    p: Parameters, ode: Link, state: State, scales: Array, speeds: Array, work: State, out: Array
+) -> None:
+    own = p.section.speed
+    for index in range(speeds.size):
+        p.section.speed = speeds[index]
+        fill_jacobian(ode, 0.0, state.y, state.sides, scales, work.y, work.sides, out[index])
+    p.section.speed = own
 
 
 class System:
@@ -108,6 +123,13 @@ class System:
         moved.parameters.section.speed = speed
         moved._link(self.model.equations(speed))
         return moved
+
+    def jacobians(self, state: State, speeds: Array) -> Array:
+        """At one state and many speeds, for a model whose constants do not change with speed."""
+        size = state.y.size
+        out, work = np.empty((speeds.size, size, size)), State(np.zeros(size), np.zeros(state.sides.size))
+        _jacobians(self.parameters, self.ode.link, state, self._scales, speeds, work, out)
+        return out
 
     @property
     def linear(self) -> bool:

@@ -15,6 +15,7 @@ from aeroelastic.system.coupling import (
     section_parameters,
     section_scales,
 )
+from aeroelastic.system.ode import State
 from aeroelastic.system.statics import find_rest
 
 
@@ -41,6 +42,10 @@ class SteppedSystem:
         return find_rest(
             self.structure, self._section, lambda pitch: self.start(np.array([0.0, pitch, 0.0, 0.0]))[1]
         ).section_state
+
+    def carried(self, state: State) -> State:
+        """A state from another speed. The air starts afresh."""
+        return state
 
     def trial(self, air: Stepper, time: float, y: Array, acceleration: Array) -> Coefficients:
         return air.trial(quarter_chord_motion(self._section, time, y, acceleration[0], acceleration[1]))

@@ -4,8 +4,7 @@ from math import radians
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from aeroelastic.errors import InputError
 from aeroelastic.files.table import DEGREES, METRES_PER_SECOND, Quantity, parse_table, read_table

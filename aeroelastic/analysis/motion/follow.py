@@ -13,7 +13,6 @@ from aeroelastic.analysis.motion.settled import Settled, last_rows, measure
 from aeroelastic.arrays import Array
 from aeroelastic.integrate.integrators import start_run
 from aeroelastic.integrate.run import Run, Samples
-from aeroelastic.integrate.stepped_run import SteppedRun
 from aeroelastic.integrate.watch import (
     AT_REST,
     LONGEST_WINDOW,
@@ -28,7 +27,7 @@ from aeroelastic.integrate.watch import (
 from aeroelastic.structure.section import Structure
 from aeroelastic.system.coupling import PITCH
 from aeroelastic.system.ode import State
-from aeroelastic.system.state_space import System
+from aeroelastic.system.state_space import NEUTRAL_GROWTH, System
 from aeroelastic.system.stepped import SteppedSystem
 
 PITCH_LIMIT = radians(90.0)
@@ -44,8 +43,6 @@ STEPPED_STAGES = (150,)
 SAMPLES_PER_PERIOD = 64
 MOST_SAMPLES = 2_000_000
 SMALL_MOTION_DEG = 0.05
-NEUTRAL_GROWTH = 1e-8
-"""A growth rate below this share of the lower natural frequency is rounding."""
 
 
 @dataclass(frozen=True)
@@ -96,6 +93,8 @@ def begin(system: System | SteppedSystem, start: State, plan: Plan) -> Run:
     watch = section_watch(system.structure, start)
     watch.stop_when_settled = plan.duration is None
     if isinstance(system, SteppedSystem):
+        from aeroelastic.integrate.stepped_run import SteppedRun
+
         watch.tolerance = STEPPED_REPEAT_TOLERANCE
         return SteppedRun(system, start, watch)
     watch.earliest_verdict = system.model.forcing_end

@@ -1,0 +1,25 @@
+from .aero.airfoil import Airfoil as Airfoil
+from .aero.functions import (
+    kussner as kussner,
+    loewy as loewy,
+    miller as miller,
+    piziali as piziali,
+    sears as sears,
+    theodorsen as theodorsen,
+    wagner as wagner,
+)
+from .analysis.compare import CompareResult as CompareResult, compare as compare
+from .analysis.flutter import FlutterResult as FlutterResult, flutter as flutter
+from .analysis.result import Interrupted as Interrupted
+from .analysis.simulate import SimulateResult as SimulateResult, simulate as simulate
+from .analysis.stability.crossings import Crossing as Crossing
+from .analysis.sweep import SweepPoint as SweepPoint, SweepResult as SweepResult, sweep as sweep
+from .errors import (
+    AeroelasticWarning as AeroelasticWarning,
+    ComputationError as ComputationError,
+    InputError as InputError,
+)
+from .files.airfoils import load_airfoil as load_airfoil
+from .files.case import Case as Case, load_case as load_case
+from .version import __version__ as __version__
+from .analysis.loads import LoadsResult as LoadsResult, Loop as Loop, loads as loads

@@ -1,0 +1,85 @@
+"""A linear model's loads in harmonic motion, found by probing the equations that it already has."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aeroelastic.aero.model import FrequencyModel, Model, StateSpaceModel
+from aeroelastic.aero.motion import Coefficients, Motion
+from aeroelastic.aero.registry import build_model, refusal
+from aeroelastic.arrays import Array, ComplexArray
+
+Response = Callable[[Array], ComplexArray]
+"""From k to rows C_L and C_M, and columns for unit h/b and unit pitch, all at the quarter chord."""
+
+
+def _unit_motions(semichord: float, speed: float) -> list[Motion]:
+    """The terms in ik and (ik)² of unit plunge, then those in 1, ik and (ik)² of unit pitch."""
+    rate = speed / semichord
+    return [
+        Motion(speed, plunge_rate=speed),
+        Motion(speed, plunge_acceleration=speed * rate),
+        Motion(speed, pitch=1.0),
+        Motion(speed, pitch_rate=rate),
+        Motion(speed, pitch_acceleration=rate**2),
+    ]
+
+
+def harmonic_form(function: Callable[[Motion], ArrayLike], semichord: float, speed: float) -> Response:
+    """The complex amplitudes, against k, of any linear function of the motion."""
+    still = np.asarray(function(Motion(speed)))
+    terms = [np.asarray(function(motion)) - still for motion in _unit_motions(semichord, speed)]
+    constant = np.stack([0.0 * still, terms[2]], axis=-1)
+    first, second = np.stack([terms[0], terms[3]], axis=-1), np.stack([terms[1], terms[4]], axis=-1)
+
+    def amplitudes(k: Array) -> ComplexArray:
+        ik = 1j * np.asarray(k)[..., None, None]
+        return np.asarray(constant + ik * (first + ik * second))
+
+    return amplitudes
+
+
+def linear_model(model: Model, what: str, attached_part: bool = False) -> StateSpaceModel | FrequencyModel:
+    """The model if it is linear; or, if `attached_part` allows it, what it becomes in attached flow."""
+    if attached_part and model.linear_part:
+        model = build_model(model.linear_part, model.setting, dict(model.options))
+    if isinstance(model, StateSpaceModel | FrequencyModel) and model.linear:
+        return model
+    raise refusal(model, what, StateSpaceModel, FrequencyModel, linear=True)
+
+
+def harmonic_response(model: StateSpaceModel | FrequencyModel, speed: float) -> Response:
+    if isinstance(model, FrequencyModel):
+        return partial(model.response, speed=speed)
+    air, semichord, count = model.equations(speed), model.setting.semichord, len(model.state_names)
+    sides = np.full(len(air.resets), -1.0)
+
+    def outputs(motion: Motion, x: Array) -> Array:
+        loads, rates, _ = air.evaluate(motion, x, sides)
+        return np.concatenate([[loads.cl, loads.cm], rates * semichord / speed])
+
+    direct = harmonic_form(lambda motion: outputs(motion, np.zeros(count)), semichord, speed)
+    still = outputs(Motion(speed), np.zeros(count))
+    by_state = (
+        np.array([outputs(Motion(speed), x) - still for x in np.eye(count)]).reshape(count, count + 2).T
+    )
+
+    def response(k: Array) -> ComplexArray:
+        driven = direct(k)
+        states = np.linalg.solve(
+            1j * np.asarray(k)[..., None, None] * np.eye(count) - by_state[2:], driven[..., 2:, :]
+        )
+        return np.asarray(driven[..., :2, :] + by_state[:2] @ states)
+
+    return response
+
+
+def steady_loads(model: StateSpaceModel | FrequencyModel, speed: float, pitch: float) -> Coefficients:
+    """Of a linear model held at `pitch`."""
+    if isinstance(model, FrequencyModel):
+        cl, cm = pitch * model.response(0.0, speed)[:, 1].real
+        return Coefficients(cl, 0.0, cl, 0.0, cm, pitch, 1.0)
+    air = model.equations(speed)
+    return air.evaluate(Motion(speed, pitch), model.settled(speed, pitch), np.full(len(air.resets), -1.0))[0]

@@ -1,0 +1,182 @@
+"""Where does linear aerodynamics stop being right?"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from aeroelastic.aero.model import FrequencyModel, StateSpaceModel
+from aeroelastic.aero.registry import model_name
+from aeroelastic.analysis.flutter import FlutterResult, find_flutter
+from aeroelastic.analysis.inputs import check_speed, check_viscous
+from aeroelastic.analysis.motion.follow import Plan
+from aeroelastic.analysis.motion.settled import SETTLED_KEYS, describe
+from aeroelastic.analysis.result import Result, announce, as_columns, unique
+from aeroelastic.analysis.simulate import (
+    START_PITCH_DEG,
+    SimulateResult,
+    make_plan,
+    run_simulation,
+    start_state,
+)
+from aeroelastic.analysis.sweep import SweepResult, run_sweep, sweep_curve
+from aeroelastic.errors import InputError
+from aeroelastic.files.case import Case, model_of, structure_of
+from aeroelastic.files.output import Columns
+from aeroelastic.integrate.integrators import Integrator
+from aeroelastic.parallel import job_count, run_together
+from aeroelastic.progress import progress
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+USUAL_MODELS = ("edwards", "beddoes-leishman-linear", "beddoes-leishman")
+ABOVE_FLUTTER = 1.2
+PERIODS_AT_FLUTTER = 12.0
+SWEEP_POINTS, STEPPED_SWEEP_POINTS = 48, 8
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class CompareResult(Result):
+    """Results by model name. A frequency-domain model has only its flutter result."""
+
+    _analysis = "compare"
+
+    speed: float | None
+    flutters: Mapping[str, FlutterResult]
+    simulations: Mapping[str, SimulateResult]
+    """At `speed`."""
+    at_flutter: Mapping[str, SimulateResult]
+    """All at one speed: the first flutter speed in the list."""
+    _jobs: int
+
+    @cached_property
+    def sweeps(self) -> Mapping[str, SweepResult]:
+        """Amplitude against rising speed, computed when first used."""
+        case, first = self.case, next(iter(self.at_flutter.values()), None)
+        if case is None or self.speed is None:
+            return {}
+        ends = [self.speed, *([first.speed] if first else [])]
+        low, high = 0.85 * min(ends), min(1.15 * max(ends), 0.99 * case.air.speed_of_sound)
+        plan, tasks = Plan(self.settings["integrator"] or "compiled"), []
+        for model in (model_of(case, name) for name in self.simulations):
+            speeds = np.linspace(
+                low, high, SWEEP_POINTS if isinstance(model, StateSpaceModel) else STEPPED_SWEEP_POINTS
+            )
+            pitch_deg = self.settings["pitch_deg"]
+            tasks.append(
+                partial(run_sweep, case, model, speeds, plan, pitch_deg, downward=False, with_flutter=False)
+            )
+        results = run_together(tasks, self._jobs if plan.integrator == "compiled" else 1)
+        return dict(zip(self.simulations, results, strict=True))
+
+    def _models(self) -> dict[str, dict[str, Any]]:
+        models = {}
+        for name, flutter in self.flutters.items():
+            run = self.simulations.get(name)
+            motion = run.to_dict() if run else dict.fromkeys(SETTLED_KEYS)
+            warnings = _merged(flutter.warnings, run.warnings if run else ())
+            models[name] = flutter.to_dict() | motion | {"warnings": list(warnings)}
+        return models
+
+    def _summary(self) -> dict[str, Any]:
+        return {"speed": self.speed, "models": self._models()}
+
+    def _columns(self) -> Columns:
+        names = ("aero", "flutter_speed", "flutter_frequency_hz", "divergence_speed", *SETTLED_KEYS)
+        return as_columns(self._models().values(), names)
+
+    def _headline(self) -> str:
+        return "\n".join(
+            repr(flutter) + (f"; {describe(self.simulations[name])}" if name in self.simulations else "")
+            for name, flutter in self.flutters.items()
+        )
+
+    def _figure(self) -> "Figure":
+        from aeroelastic.plots.comparison import draw_comparison
+
+        def histories(runs: Mapping[str, SimulateResult]) -> dict[str, Any]:
+            return {name: (run.speed, run.time, run.pitch_deg, run.plunge) for name, run in runs.items()}
+
+        return draw_comparison(
+            histories(self.at_flutter),
+            histories(self.simulations),
+            {name: sweep_curve(result, "up")._replace(label=name) for name, result in self.sweeps.items()},
+            {
+                name: (each.speeds, np.ma.filled(each.damping_ratios.min(axis=1), np.nan))
+                for name, each in self.flutters.items()
+            },
+            self._title,
+        )
+
+
+def _merged(*groups: Sequence[str]) -> tuple[str, ...]:
+    """Each limit once, though several speeds and models pass it by different amounts."""
+    by_wording = {"".join(c for c in line if not c.isdigit()): line for line in unique(*groups)}
+    return tuple(by_wording.values())
+
+
+def compare(
+    case: Case,
+    speed: float | None = None,
+    *,
+    aero: Sequence[str] | str | None = None,
+    pitch_deg: float = START_PITCH_DEG,
+    duration: float | None = None,
+    integrator: Integrator | None = None,
+    jobs: int | None = None,
+) -> CompareResult:
+    """Run several aerodynamic models on one case: at the flutter speed, and at `speed` or 20 % above.
+
+    `aero` lists the models: by default Edwards's, and Beddoes-Leishman without and with stall. Histories use
+    `solve_ivp` and sweeps `compiled`, unless `integrator` is given.
+    """
+    own = model_of(case).name if aero is None else None
+    listed = [aero] if isinstance(aero, str) else [*USUAL_MODELS, own] if aero is None else list(aero)
+    models = [model_of(case, name) for name in unique(model_name(str(name)) for name in listed)]
+    if not models:
+        raise InputError("aero is empty. Name at least one model, or leave it out.")
+    timed = [model.name for model in models if not isinstance(model, FrequencyModel)]
+    if timed:
+        check_viscous(case, "compare")
+    speed = None if speed is None else check_speed(case, speed)
+    plan = make_plan(case, integrator or "solve_ivp", duration, None, history=True)
+    settings = {"speed": speed, "aero": [model.name for model in models], "pitch_deg": pitch_deg}
+    start_state(case, pitch_deg)
+    cores, notes = job_count(jobs), []
+
+    with progress("Comparing", len(models) + 2 * len(timed)) as report:
+
+        def simulations(at: float | None, plan: Plan) -> dict[str, SimulateResult]:
+            runs = {}
+            for name in timed if at else ():
+                runs[name] = run_simulation(case, at or 0.0, name, {"pitch_deg": pitch_deg}, plan)
+                report.advance()
+            return runs
+
+        flutters = {}
+        for model in models:
+            flutters[model.name] = find_flutter(case, model.name)
+            report.advance()
+        onset = next((each.flutter_speed for each in flutters.values() if each.flutter_speed), None)
+        if speed is None and onset is not None:
+            speed = min(ABOVE_FLUTTER * onset, 0.99 * case.air.speed_of_sound)
+        if speed is None:
+            notes.append("No model flutters, so there is no speed to simulate. Give one.")
+        short = Plan(plan.integrator, PERIODS_AT_FLUTTER * structure_of(case).periods[1], history=True)
+        at_flutter, above = simulations(onset, short), simulations(speed, plan)
+
+    return announce(
+        CompareResult(
+            warnings=_merged(notes, *(each.warnings for each in (*flutters.values(), *above.values()))),
+            case=case,
+            settings=settings | {"duration": duration, "integrator": integrator},
+            speed=speed,
+            flutters=flutters,
+            simulations=above,
+            at_flutter=at_flutter,
+            _jobs=cores,
+        )
+    )

@@ -1,0 +1,208 @@
+"""At what speed does the section flutter?"""
+
+from dataclasses import asdict, dataclass, replace
+from math import degrees
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aeroelastic.analysis.inputs import check_number, check_speeds
+from aeroelastic.analysis.result import Result, announce
+from aeroelastic.analysis.stability.boundary import (
+    ONSET_AMPLITUDE_DEG,
+    Boundary,
+    Method,
+    boundary_warnings,
+    find_boundary,
+)
+from aeroelastic.analysis.stability.crossings import Crossing
+from aeroelastic.analysis.stability.tracking import Modes, assign
+from aeroelastic.arrays import Array, ComplexArray
+from aeroelastic.files.case import Case, model_of, structure_of
+from aeroelastic.files.output import Columns
+from aeroelastic.system.still_air import wind_off_frequencies, wind_off_roots
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+CURVE_POINTS = 100
+BEYOND_INSTABILITY = 1.35
+"""By default the curves go this far past the flutter speed."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class FlutterResult(Result):
+    """A speed is None where nothing happens below `ceiling`."""
+
+    _analysis = "flutter"
+
+    aero: str
+    method: str
+    flutter_speed: float | None
+    flutter_frequency_hz: float | None
+    divergence_speed: float | None
+    in_gap_flutter_speed: float | None
+    """With freeplay, for motion that stays inside the gap; `flutter_speed` is with the spring engaged."""
+    in_gap_divergence_speed: float | None
+    ceiling: float
+    crossings: tuple[Crossing, ...]
+    wind_off_frequencies_hz: tuple[float, ...]
+    """Coupled and undamped, in still air."""
+    vacuum_frequencies_hz: tuple[float, ...]
+    speeds: Array
+    roots: "np.ma.MaskedArray[Any, Any]"
+    """σ + iω of modes 1 and 2 at each of `speeds`, masked where a method finds no root."""
+    twist_deg: "np.ma.MaskedArray[Any, Any]"
+    _all_roots: ComplexArray
+
+    @property
+    def speed(self) -> float | None:
+        """The same as `flutter_speed`."""
+        return self.flutter_speed
+
+    @property
+    def frequencies_hz(self) -> "np.ma.MaskedArray[Any, Any]":
+        return np.ma.asarray(self.roots.imag / (2.0 * np.pi))
+
+    @property
+    def damping_ratios(self) -> "np.ma.MaskedArray[Any, Any]":
+        """Negative where a mode is unstable."""
+        return np.ma.asarray(np.ma.divide(-self.roots.real, abs(self.roots)))
+
+    def _summary(self) -> dict[str, Any]:
+        keys = (
+            *("aero", "method", "flutter_speed", "flutter_frequency_hz", "divergence_speed"),
+            *("in_gap_flutter_speed", "in_gap_divergence_speed", "ceiling"),
+            *("wind_off_frequencies_hz", "vacuum_frequencies_hz"),
+        )
+        return {key: getattr(self, key) for key in keys} | {
+            "crossings": [asdict(each) for each in self.crossings]
+        }
+
+    def _columns(self) -> Columns:
+        columns = {"speed": self.speeds.tolist(), "twist_deg": self.twist_deg.tolist()}
+        curves = {
+            "frequency_hz": self.frequencies_hz,
+            "damping_ratio": self.damping_ratios,
+            "growth_rate": self.roots.real,
+        }
+        for mode in range(2):
+            columns |= {f"mode_{mode + 1}_{name}": curve[:, mode].tolist() for name, curve in curves.items()}
+        return columns
+
+    def _headline(self) -> str:
+        words = f"no flutter below {self.ceiling:.5g} m/s"
+        if self.flutter_speed is not None:
+            words = f"flutter at {self.flutter_speed:.6g} m/s and {self.flutter_frequency_hz:.5g} Hz"
+        elif self.method == "simulation" and self.divergence_speed:
+            words = "no flutter before divergence"
+        if self.in_gap_flutter_speed is not None:
+            words += f" with the spring engaged ({self.in_gap_flutter_speed:.4g} m/s inside the gap)"
+        if self.divergence_speed is not None:
+            words += f"; divergence at {self.divergence_speed:.6g} m/s"
+        return f"{self.aero}: {words}"
+
+    def _figure(self) -> "Figure":
+        from aeroelastic.plots.stability import draw_stability
+
+        return draw_stability(
+            self.speeds,
+            np.ma.filled(self.roots, complex(np.nan, np.nan)),
+            self._all_roots,
+            np.ma.filled(self.twist_deg, np.nan),
+            {"flutter": self.flutter_speed, "divergence": self.divergence_speed},
+            f"{self._title}\n{self._headline()} ({self.method} method)",
+        )
+
+
+def flutter(
+    case: Case,
+    *,
+    aero: str | None = None,
+    method: Method | None = None,
+    speeds: ArrayLike | None = None,
+    onset_amplitude_deg: float = ONSET_AMPLITUDE_DEG,
+) -> FlutterResult:
+    """Find every speed at which the section's equilibrium loses or regains its stability.
+
+    `method` is "p" (eigenvalues), "pk" or "k"; by default it suits the model. `speeds` is a range (low, high)
+    or a longer list at which to give the curves. Its top is the ceiling; the search always starts from nearly
+    still air. About a stalled equilibrium, flutter is where the pitch amplitude passes `onset_amplitude_deg`.
+    """
+    return announce(find_flutter(case, aero, method, speeds, onset_amplitude_deg))
+
+
+def find_flutter(
+    case: Case,
+    aero: str | None = None,
+    method: str | None = None,
+    speeds: ArrayLike | None = None,
+    onset_amplitude_deg: float = ONSET_AMPLITUDE_DEG,
+) -> FlutterResult:
+    model, structure = model_of(case, aero), structure_of(case)
+    asked = None if speeds is None else check_speeds(case, speeds, from_zero=True)
+    threshold = check_number("onset_amplitude_deg", onset_amplitude_deg, 1e-3, 45.0, "°")
+    boundary = find_boundary(case, model, method, None if asked is None else float(asked[-1]), threshold)
+    warnings = boundary_warnings(boundary, model)
+    if asked is not None and (boundary.flutter_speed or np.inf) < asked[0]:
+        warnings.append(f"The section flutters below the range asked for, which starts at {asked[0]:g} m/s.")
+    in_gap = None
+    if structure.pitch.gap:
+        warnings.append(
+            "With freeplay, limit cycles can exist far below the flutter speed. Look for them with sweep."
+        )
+        if boundary.method != "simulation":
+            in_gap = find_boundary(case, model, method, boundary.highest, in_gap=True)
+
+    grid, roots, crossings = _curves(case, boundary, asked)
+    twists = [boundary.spectrum.twist(speed) for speed in grid.tolist()]
+    hertz = 1.0 / (2.0 * np.pi)
+    return FlutterResult(
+        warnings=tuple(warnings),
+        case=case,
+        settings={"aero": model.name, "method": method, "speeds": asked, "onset_amplitude_deg": threshold},
+        aero=model.name,
+        method=boundary.method,
+        flutter_speed=boundary.flutter_speed,
+        flutter_frequency_hz=boundary.flutter.frequency_hz if boundary.flutter else None,
+        divergence_speed=boundary.divergence_speed,
+        in_gap_flutter_speed=in_gap.flutter_speed if in_gap else None,
+        in_gap_divergence_speed=in_gap.divergence_speed if in_gap else None,
+        ceiling=boundary.highest,
+        crossings=tuple(crossings),
+        wind_off_frequencies_hz=tuple((hertz * wind_off_frequencies(structure, case.air.density)).tolist()),
+        vacuum_frequencies_hz=tuple((hertz * structure.natural_frequencies()).tolist()),
+        speeds=grid,
+        roots=np.ma.masked_invalid(roots),
+        twist_deg=np.ma.masked_invalid([np.nan if twist is None else degrees(twist) for twist in twists]),
+        _all_roots=boundary.spectrum.roots(grid),
+    )
+
+
+def _curves(
+    case: Case, boundary: Boundary, asked: Array | None
+) -> tuple[Array, ComplexArray, list[Crossing]]:
+    """The speeds of the curves, the two modes there, and the crossings with their modes."""
+    spectrum, still_air = boundary.spectrum, wind_off_roots(structure_of(case))
+    if boundary.method == "simulation":
+        grid, rows = spectrum.known_speeds(), [still_air]
+        for roots in spectrum.roots(grid):
+            latest = [next(root for root in column[::-1] if root == root) for column in np.transpose(rows)]
+            rows.append(assign(np.array(latest), roots, spectrum.scale, reach=1.0)[0])
+        return grid, np.array(rows[1:]), boundary.crossings
+
+    if asked is None:
+        first = boundary.flutter_speed or boundary.divergence_speed or np.inf
+        top = min(boundary.highest, BEYOND_INSTABILITY * max(first, boundary.highest / 100.0))
+        grid = np.linspace(boundary.lowest, top, CURVE_POINTS)
+    else:
+        grid = np.linspace(asked[0], asked[1], CURVE_POINTS) if asked.size == 2 else asked.copy()
+        grid[grid == 0.0] = min(boundary.lowest, grid[grid > 0.0][0] / 2.0)
+    highest = max([grid[-1], *(each.speed for each in boundary.crossings)])
+    modes = Modes(spectrum, still_air, boundary.lowest, highest, 0.9999 * case.air.speed_of_sound)
+    crossings = [
+        each if each.simulated else replace(each, mode=modes.label(each.speed, each.frequency_hz))
+        for each in boundary.crossings
+    ]
+    return grid, modes.at(grid), crossings

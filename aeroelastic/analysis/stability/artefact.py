@@ -1,0 +1,103 @@
+"""Telling real instabilities from those of compressible attached flow at low Mach number.
+
+That flow has too much apparent mass as M → 0, and its pitch damping lags, so it can destabilise a lightly
+damped section far below flutter. An instability is this artefact only if it vanishes in incompressible flow.
+"""
+
+from dataclasses import replace
+from math import log
+from typing import NamedTuple
+
+from aeroelastic.aero.limits import INCOMPRESSIBLE_MACH
+from aeroelastic.analysis.stability.crossings import Crossing, find_crossings
+from aeroelastic.analysis.stability.spectrum import Spectrum
+from aeroelastic.system.state_space import NEUTRAL_GROWTH
+
+MARGIN = 1.1
+"""The two flows put the same crossing within this ratio of each other."""
+MERGED = 1.5
+"""An onset this far below its incompressible twin is the artefact's, with no stable gap after it."""
+OPTION = 'aero.attached_flow = "incompressible"'
+
+
+class Band(NamedTuple):
+    onset: Crossing
+    recovery: Crossing | None
+
+    @property
+    def end(self) -> float:
+        return self.recovery.speed if self.recovery else float("inf")
+
+
+def _bands(crossings: list[Crossing]) -> list[Band]:
+    bands: list[Band] = []
+    for crossing in (each for each in crossings if each.kind == "flutter"):
+        unclosed = [band for band in bands if band.recovery is None]
+        if crossing.destabilising:
+            bands.append(Band(crossing, None))
+        elif unclosed:
+            band = min(unclosed, key=lambda band: abs(band.onset.frequency_hz - crossing.frequency_hz))
+            bands[bands.index(band)] = Band(band.onset, crossing)
+    return bands
+
+
+def _unstable_modes(spectrum: Spectrum, speed: float) -> int:
+    roots = spectrum.at(speed)
+    return int(((roots.real > NEUTRAL_GROWTH * spectrum.scale) & (roots.imag > 0.0)).sum())
+
+
+def mark_artefacts(
+    crossings: list[Crossing],
+    incompressible: Spectrum,
+    lowest: float,
+    highest: float,
+    speed_of_sound: float,
+    asked: float,
+) -> tuple[list[Crossing], list[str]]:
+    """The crossings with `artefact` set, and warnings. The search runs past the speed `asked` for."""
+    bands = _bands(crossings)
+    doubtful = [
+        band
+        for band in bands
+        if band.onset.speed < min(INCOMPRESSIBLE_MACH * speed_of_sound, asked)
+        and _unstable_modes(incompressible, band.onset.speed * MARGIN)
+        <= _unstable_modes(incompressible, band.onset.speed / MARGIN)
+    ]
+    if not doubtful:
+        return crossings, []
+
+    # Each incompressible instability vouches for the nearest one that overlaps it.
+    twins: dict[Band, Crossing] = {}
+    for twin in _bands(find_crossings(incompressible, lowest, highest)):
+        start = twin.onset.speed
+        overlapping = [
+            band for band in bands if band.onset.speed < twin.end * MARGIN and start < band.end * MARGIN
+        ]
+        if overlapping:
+            twins.setdefault(min(overlapping, key=lambda band: abs(log(band.onset.speed / start))), twin.onset)
+
+    false, borrowed, warnings = set(), [], []
+    for band in doubtful:
+        start = band.onset.speed
+        if band not in twins:
+            false |= {band.onset, band.recovery}
+            reach = f" to {band.end:.5g}" if band.recovery else ""
+            warnings.append(
+                f"The instability from {start:.5g}{reach} m/s is an artefact of compressible attached flow at "
+                f"low Mach number: it vanishes with {OPTION}."
+            )
+        elif twins[band].speed > MERGED * start:
+            false.add(band.onset)
+            borrowed.append(twins[band])
+            warnings.append(
+                f"The instability from {start:.5g} m/s is an artefact of compressible attached flow at low "
+                "Mach number, and runs on into real flutter. The crossing at "
+                f"{twins[band].speed:.5g} m/s is therefore that of {OPTION}; use that option here."
+            )
+        elif abs(log(twins[band].speed / start)) > log(MARGIN):
+            warnings.append(
+                f"The instability from {start:.5g} m/s starts at {twins[band].speed:.5g} m/s with "
+                f"{OPTION}, the sounder attached flow at this Mach number."
+            )
+    marked = [replace(each, artefact=True) if each in false else each for each in crossings]
+    return sorted(marked + borrowed, key=lambda each: each.speed), warnings

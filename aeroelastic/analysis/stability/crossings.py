@@ -1,0 +1,115 @@
+"""Every speed at which a root passes between stable and unstable."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from aeroelastic.analysis.stability.spectrum import Spectrum
+from aeroelastic.arrays import Array
+from aeroelastic.system.state_space import NEUTRAL_GROWTH
+
+SCAN_POINTS = 64
+PRECISION = 1e-10
+STATIC_FREQUENCY = 1e-4
+"""A root below this share of the lower natural frequency does not oscillate."""
+EDGE_BISECTIONS = 12
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """A speed at which the section's stability changes."""
+
+    speed: float
+    kind: Literal["flutter", "divergence"]
+    frequency_hz: float
+    destabilising: bool
+    """Whether the root becomes unstable as the speed rises."""
+    mode: int | None = None
+    """1 or 2, in order of wind-off frequency; None for a root of the air's own."""
+    artefact: bool = False
+    """Whether it vanishes with incompressible attached flow."""
+    stalled: bool = False
+    """Whether the equilibrium is stalled, where eigenvalues do not decide."""
+    simulated: bool = False
+    """Whether it was found by simulation."""
+
+
+def scan_speeds(lowest: float, highest: float) -> Array:
+    return np.asarray(lowest * (highest / lowest) ** (np.arange(SCAN_POINTS) / (SCAN_POINTS - 1)))
+
+
+def _growth(spectrum: Spectrum, speeds: Array) -> Array:
+    """Positive where unstable. Column j, the jth largest, is continuous in speed even where modes cross."""
+    rates = spectrum.roots(speeds).real / spectrum.scale - NEUTRAL_GROWTH
+    return np.where(np.isnan(rates), -1e6, rates)
+
+
+def _growth_at(speed: float, spectrum: Spectrum, rank: int, sign: float = 1.0) -> float:
+    rate = float(spectrum.at(speed)[rank].real) / spectrum.scale - NEUTRAL_GROWTH
+    return sign * (rate if rate == rate else -1e6)
+
+
+def _hidden_humps(spectrum: Spectrum, speeds: Array) -> list[float]:
+    """The tops of humps, and bottoms of dips, that might pass zero between the speeds."""
+    rates = _growth(spectrum, speeds)
+    before, middle, after = rates[:-2], rates[1:-1], rates[2:]
+    size = np.abs(middle)
+    nearest = (size < np.abs(before)) & (size <= np.abs(after)) & (before * middle > 0) & (after * middle > 0)
+    steep = np.maximum(np.abs(before), np.abs(after)) > 2.0 * size + NEUTRAL_GROWTH
+    tops = []
+    for cell, rank in zip(*np.nonzero(nearest & steep), strict=True):
+        if rank == 0 or middle[cell, rank] != middle[cell, rank - 1]:
+            bounds, options = speeds[[cell, cell + 2]], {"xatol": 1e-5 * speeds[cell]}
+            arguments = (spectrum, rank, np.sign(middle[cell, rank]))
+            tops.append(minimize_scalar(_growth_at, bounds=bounds, args=arguments, options=options).x)
+    return tops
+
+
+def _with_edges(spectrum: Spectrum, speeds: Array) -> Array:
+    """With speeds close on both sides of each place where roots appear or vanish."""
+    for _ in range(EDGE_BISECTIONS):
+        changes = np.diff(np.isnan(spectrum.roots(speeds)).sum(axis=1)) != 0
+        if not changes.any():
+            break
+        speeds = np.union1d(speeds, (speeds[:-1] + speeds[1:])[changes] / 2.0)
+    return speeds
+
+
+def _crossing(spectrum: Spectrum, speed: float, root: complex, destabilising: bool) -> Crossing:
+    oscillates = abs(root.imag) > STATIC_FREQUENCY * spectrum.scale
+    return Crossing(
+        speed=float(speed),
+        kind="flutter" if oscillates else "divergence",
+        frequency_hz=float(abs(root.imag) / (2.0 * np.pi)) if oscillates else 0.0,
+        destabilising=bool(destabilising),
+        stalled=spectrum.is_stalled(speed),
+    )
+
+
+def find_crossings(spectrum: Spectrum, lowest: float, highest: float) -> list[Crossing]:
+    """In order of speed. A root that is unstable from the start is given as crossing at `lowest`."""
+    speeds = scan_speeds(lowest, highest)
+    if not spectrum.paired:
+        speeds = _with_edges(spectrum, speeds)
+    if humps := _hidden_humps(spectrum, speeds):
+        speeds = np.union1d(speeds, humps)
+    unstable = _growth(spectrum, speeds) > 0.0
+    born = spectrum.at(lowest)[unstable[0]]
+    crossings = [_crossing(spectrum, lowest, root, True) for root in born if root.imag >= 0.0]
+    conjugate = None
+    for cell, rank in zip(*np.nonzero(unstable[1:] != unstable[:-1]), strict=True):
+        if (cell, rank) == conjugate:
+            continue
+        rising = unstable[cell + 1, rank]
+        speed = brentq(_growth_at, *speeds[cell : cell + 2], args=(spectrum, rank), rtol=PRECISION)
+        root = spectrum.at(speed)[rank]
+        if not abs(root.real) < 1e-6 * spectrum.scale:
+            # A jump, or a branch point. Its nature shows on the unstable side.
+            root = spectrum.at(speed * (1.0 + (10.0 if rising else -10.0) * PRECISION))[rank]
+            if not spectrum.paired and root.imag and abs(root.real) > 1e-3 * spectrum.scale:
+                continue  # A matched root that is born unstable has crossed nothing.
+        crossings.append(_crossing(spectrum, speed, root, rising))
+        conjugate = (cell, rank + 1) if spectrum.paired and root.imag else None
+    return sorted(crossings, key=lambda crossing: crossing.speed)

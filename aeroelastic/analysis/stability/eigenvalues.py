@@ -1,0 +1,72 @@
+"""The p method: eigenvalues of the coupled system about its equilibrium."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from aeroelastic.analysis.stability.spectrum import MISSING, Spectrum
+from aeroelastic.arrays import Array, ComplexArray
+from aeroelastic.system.coupling import PITCH
+from aeroelastic.system.ode import State
+from aeroelastic.system.state_space import System
+from aeroelastic.system.statics import NoEquilibriumError
+
+FREE_ROOT = 1e-6
+"""Inside a slack gap, a root this near zero only says that the section may rest anywhere."""
+
+
+class Eigenvalues(Spectrum):
+    paired = True
+
+    def __init__(self, system: System, in_gap: bool = False) -> None:
+        super().__init__(system.structure)
+        self.system, self._in_gap = system, in_gap
+        self._rests: dict[float, State | None] = {}
+        self._unloaded = self._unloaded_rest()
+
+    def _unloaded_rest(self) -> State | None:
+        """The equilibrium at every speed, where the air puts no steady load on the section."""
+        if not self.system.model.uses_constants:
+            with suppress(NoEquilibriumError):
+                rest = self.system.rest(self._in_gap)
+                loads = self.system.ode.evaluate(rest)[0]
+                if loads.cl == loads.cn == loads.cm == 0.0:
+                    return rest
+        return None
+
+    def _matrix(self, speed: float) -> Array | None:
+        system, self._rests[speed] = self.system.at(speed), None
+        with suppress(NoEquilibriumError):
+            rest = self._rests[speed] = system.rest(self._in_gap)
+            return system.ode.jacobian(rest)
+        return None
+
+    def _solve(self, speeds: Array) -> ComplexArray:
+        if self._unloaded is not None:
+            roots = np.linalg.eigvals(self.system.jacobians(self._unloaded, speeds)).astype(complex)
+        else:
+            roots = np.full((speeds.size, len(self.system.state_names)), MISSING)
+            for row, speed in zip(roots, speeds.tolist(), strict=True):
+                matrix = self._matrix(speed)
+                if matrix is None:
+                    row[0] = self.scale  # With no balance left, the section has diverged.
+                else:
+                    row[:] = np.linalg.eigvals(matrix)
+        if self._in_gap:
+            roots[np.abs(roots) < FREE_ROOT * self.scale] = MISSING
+        return roots
+
+    def _rest(self, speed: float) -> State | None:
+        if self._unloaded is not None:
+            return self._unloaded
+        if speed not in self._rests:
+            self._matrix(speed)
+        return self._rests[speed]
+
+    def twist(self, speed: float) -> float | None:
+        rest = self._rest(speed)
+        return None if rest is None else float(rest.y[PITCH])
+
+    def is_stalled(self, speed: float) -> bool:
+        rest = self._rest(speed)
+        return rest is not None and self.system.is_stalled(rest)

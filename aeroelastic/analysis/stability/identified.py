@@ -1,0 +1,89 @@
+"""Roots of a section with a time-stepped model, identified from short simulations."""
+
+from dataclasses import replace
+from math import radians
+
+import numpy as np
+from scipy.optimize import brentq
+
+from aeroelastic.analysis.motion.follow import Plan, begin, release
+from aeroelastic.analysis.stability.crossings import Crossing
+from aeroelastic.analysis.stability.spectrum import MISSING, Spectrum
+from aeroelastic.arrays import Array, ComplexArray
+from aeroelastic.progress import progress
+from aeroelastic.system.coupling import PITCH
+from aeroelastic.system.stepped import SteppedSystem
+
+DISTURBANCE = radians(0.05)
+LINEAR_RANGE = 40.0
+"""A run stops once the motion is this many times the disturbance."""
+PERIODS = 6.0
+SAMPLES_PER_PERIOD = 10
+FEWEST_STEPS_PER_PERIOD = 5.0
+NOISE = 2e-3
+"""Parts of the motion smaller than this share are left out."""
+SCAN_POINTS = 18
+PRECISION = 5e-4
+SLOW_GROWTH = 1e-4
+"""Growth below this share of the lower natural frequency cannot be told from none."""
+
+
+class IdentifiedRoots(Spectrum):
+    """A linear map fitted to the second half of a small free motion gives the roots that remain in it."""
+
+    paired = True
+
+    def __init__(self, system: SteppedSystem) -> None:
+        super().__init__(system.structure)
+        self.system = system
+
+    def twist(self, speed: float) -> float | None:
+        return float(self.system.at(speed).rest()[PITCH])
+
+    def resolves(self, speed: float) -> bool:
+        return self.structure.periods[0] >= FEWEST_STEPS_PER_PERIOD * self.system.at(speed).time_step
+
+    def _solve(self, speeds: Array) -> ComplexArray:
+        return np.array([self._identify(self.system.at(speed)) for speed in speeds.tolist()])
+
+    def _identify(self, system: SteppedSystem) -> ComplexArray:
+        shorter, longer = self.structure.periods
+        start, duration = system.rest(), PERIODS * longer
+        limit = abs(start[PITCH]) + LINEAR_RANGE * DISTURBANCE
+        start[:2] += DISTURBANCE * system.scales[:2]
+        run = begin(system, release(system, start), Plan(duration=duration))
+        run.watch.pitch_limit = limit
+        interval = system.time_step * max(1, int(shorter / SAMPLES_PER_PERIOD / system.time_step))
+        states = run.advance(duration, np.arange(0.0, duration, interval)).states / system.scales
+        # Differences take out the equilibrium.
+        changes = np.diff(states[len(states) // 2 if len(states) > 24 else 0 :], axis=0)
+        roots = np.full(4, MISSING)
+        if len(changes) < 3:
+            roots[0] = np.log(LINEAR_RANGE) / run.time
+            return roots
+        left, sizes, right = np.linalg.svd(changes[:-1], full_matrices=False)
+        rank = int((sizes > NOISE * sizes[0]).sum())
+        multipliers = np.linalg.eigvals(left[:, :rank].T @ changes[1:] @ right[:rank].T / sizes[:rank])
+        roots[:rank] = np.log(multipliers.astype(complex)) / interval
+        return roots
+
+    def first_crossing(self, lowest: float, highest: float) -> list[Crossing]:
+        """Above the first instability the motion soon leaves the linear range, so the search ends there."""
+
+        def growth(speed: float) -> float:
+            return float(np.nan_to_num(self.at(speed)[0].real / self.scale, nan=-1.0)) - SLOW_GROWTH
+
+        below = None
+        with progress("Simulating", SCAN_POINTS) as report:
+            for speed in np.geomspace(lowest, highest, SCAN_POINTS).tolist():
+                if growth(speed) > 0.0:
+                    speed = speed if below is None else brentq(growth, below, speed, rtol=PRECISION)
+                    hertz = float(abs(self.at(speed)[0].imag) / (2.0 * np.pi))
+                    crossing = Crossing(speed, "flutter", hertz, True, simulated=True)
+                    oscillates = 2.0 * np.pi * hertz > 0.02 * self.scale
+                    return [
+                        crossing if oscillates else replace(crossing, kind="divergence", frequency_hz=0.0)
+                    ]
+                below = speed
+                report.advance()
+        return []

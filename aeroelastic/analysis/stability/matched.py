@@ -1,0 +1,132 @@
+"""The p-k and k methods: roots whose frequency matches the one at which the air's loads were taken.
+
+The usual iteration on k can cycle, or jump between modes where they nearly coalesce. Here each branch's
+mismatch is scanned over frequency and every change of sign is bracketed, so only converged roots exist.
+"""
+
+from abc import abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import brentq
+
+from aeroelastic.analysis.stability.spectrum import MISSING, Spectrum
+from aeroelastic.arrays import Array, ComplexArray
+from aeroelastic.errors import InputError
+from aeroelastic.system.harmonic import HarmonicEquations, HarmonicSystem
+from aeroelastic.system.statics import NoEquilibriumError
+
+MOST_ROOTS = 12
+SCAN_POINTS = 120
+LOWEST_FREQUENCY = 0.01
+"""As a share of the lower natural frequency. Slower motion is divergence, which `StaticMargin` finds."""
+
+
+class HarmonicSpectrum(Spectrum):
+    def __init__(self, system: HarmonicSystem) -> None:
+        super().__init__(system.structure)
+        self.system = system
+
+    def twist(self, speed: float) -> float | None:
+        try:
+            return self.system.rest(speed).pitch
+        except NoEquilibriumError:
+            return None
+
+
+class StaticMargin(HarmonicSpectrum):
+    """One real number that passes zero where the steady stiffness does."""
+
+    def _solve(self, speeds: Array) -> ComplexArray:
+        margins = np.full((speeds.size, 1), complex(self.scale))
+        for row, speed in zip(margins, speeds.tolist(), strict=True):
+            if self.twist(speed) is not None:
+                equations = self.system.at(speed)
+                stiffness = equations.stiffness - equations.air(np.zeros(1))[0].real
+                row[0] = -self.scale * np.linalg.det(stiffness) / self.structure.stiffnesses.prod()
+        return margins
+
+
+class MatchedRoots(HarmonicSpectrum):
+    @abstractmethod
+    def _branches(self, equations: HarmonicEquations, frequency: Array) -> ComplexArray:
+        """Two numbers for each trial frequency, in a continuous order. A root has that frequency as its ω."""
+
+    def _solve(self, speeds: Array) -> ComplexArray:
+        roots = np.full((speeds.size, MOST_ROOTS), MISSING)
+        for row, speed in zip(roots, speeds.tolist(), strict=True):
+            if self.twist(speed) is not None:
+                found = sorted(self._match(self.system.at(speed)), key=lambda root: -root.real)[:MOST_ROOTS]
+                row[: len(found)] = found
+        return roots
+
+    def _match(self, equations: HarmonicEquations) -> list[complex]:
+        stiffness = np.abs(equations.stiffness) + np.abs(equations.air(np.zeros(1))[0])
+        highest = 3.0 * np.sqrt(
+            np.abs(np.linalg.eigvals(np.abs(np.linalg.inv(equations.mass)) @ stiffness)).max()
+        )
+        trials = np.geomspace(LOWEST_FREQUENCY * self.scale, highest, SCAN_POINTS)
+        above = self._branches(equations, trials).imag > trials[:, None]
+
+        def on(branch: int) -> Callable[[float], complex]:
+            return lambda frequency: complex(self._branches(equations, np.array([frequency]))[0, branch])
+
+        roots = []
+        for cell, branch in zip(*np.nonzero(above[1:] != above[:-1]), strict=True):
+            root_at = on(branch)
+            frequency = brentq(lambda w, at=root_at: at(w).imag - w, *trials[cell : cell + 2], rtol=1e-12)
+            root = root_at(frequency)
+            if abs(root.imag - frequency) < 1e-8 * frequency:
+                roots.append(root)
+        return roots
+
+
+class PKRoots(MatchedRoots):
+    """(M p² + C p + K(1 + ig) − A(ω)) x = 0, with Im p = ω."""
+
+    def grows_past(self, speed: float, frequency: float) -> bool:
+        """Whether the root that is neutral here is unstable just above this speed."""
+        roots = self.at(speed * (1.0 + 1e-4))
+        return bool(roots[np.argmin(np.nan_to_num(np.abs(roots - 1j * frequency), nan=np.inf))].real > 0.0)
+
+    def _branches(self, equations: HarmonicEquations, frequency: Array) -> ComplexArray:
+        # The apparent mass joins the structure's, so that damping stays right as the speed goes to zero.
+        apparent = equations.apparent_mass
+        air = equations.air(frequency) - frequency[:, None, None] ** 2 * apparent
+        inverse = np.linalg.inv(equations.mass + apparent)
+        matrix = np.zeros((frequency.size, 4, 4), dtype=complex)
+        matrix[:, :2, 2:] = np.eye(2)
+        matrix[:, 2:, :2] = inverse @ (air - equations.stiffness - 1j * equations.hysteresis)
+        matrix[:, 2:, 2:] = -inverse @ equations.damping
+        roots = np.asarray(np.linalg.eigvals(matrix), dtype=np.complex128)
+        return np.take_along_axis(roots, np.argsort(roots.imag, axis=1)[:, 2:], axis=1)
+
+
+class KRoots(MatchedRoots):
+    """(−ω²M + iωC + K(1 + ig) − A(ω) + iγK) x = 0, where γ is the damping that would make it neutral.
+
+    The root is reported as ω(γ/2 + i). Only where γ = 0 is it a true motion.
+    """
+
+    def __init__(self, system: HarmonicSystem, typical_speed: float) -> None:
+        super().__init__(system)
+        equations = system.at(typical_speed)
+        if not (equations.air(np.array([self.scale])).imag.any() or equations.damping.any() or equations.hysteresis.any()):
+            raise InputError(
+                "The k method needs some damping, from the air or the structure: without any, its γ is zero "
+                "at every speed. Use the p or pk method."
+            )
+
+    def _branches(self, equations: HarmonicEquations, frequency: Array) -> ComplexArray:
+        w = frequency[:, None, None]
+        rest = (
+            w**2 * equations.mass
+            - 1j * (w * equations.damping + equations.hysteresis)
+            + equations.air(frequency)
+        )
+        # Shifting by the engaged springs keeps the problem regular inside a slack gap.
+        engaged = np.diag(self.structure.stiffnesses)
+        factors = np.sort(
+            np.linalg.eigvals(np.linalg.solve(engaged, rest + engaged - equations.stiffness)), axis=1
+        )
+        return np.asarray(frequency[:, None] * (factors.imag / 2.0 + 1j * factors.real))

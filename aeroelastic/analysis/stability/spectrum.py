@@ -1,0 +1,49 @@
+"""The roots of the linearised section against speed, by whichever method."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from aeroelastic.arrays import Array, ComplexArray
+from aeroelastic.structure.section import Structure
+
+MISSING = complex(np.nan, np.nan)
+
+
+class Spectrum(ABC):
+    """A root is σ + iω, per second."""
+
+    paired: bool = False
+    """Whether each oscillatory root comes with its conjugate."""
+
+    def __init__(self, structure: Structure) -> None:
+        self.structure = structure
+        self.scale = 2.0 * np.pi / structure.periods[1]
+        self._known: dict[float, ComplexArray] = {}
+
+    @abstractmethod
+    def _solve(self, speeds: Array) -> ComplexArray:
+        """One row for each speed, of fixed length, filled out with `MISSING`."""
+
+    @abstractmethod
+    def twist(self, speed: float) -> float | None:
+        """Of the equilibrium, if there is one."""
+
+    def is_stalled(self, speed: float) -> bool:
+        return False
+
+    def roots(self, speeds: Array) -> ComplexArray:
+        """One row for each speed, least stable first."""
+        wanted = speeds.tolist()
+        new = [speed for speed in wanted if speed not in self._known]
+        if new:
+            # Complex numbers sort by their real part, and NaN goes last.
+            self._known.update(zip(new, -np.sort(-self._solve(np.array(new)), axis=1), strict=True))
+        return np.array([self._known[speed] for speed in wanted])
+
+    def known_speeds(self) -> Array:
+        return np.array(sorted(self._known))
+
+    def at(self, speed: float) -> ComplexArray:
+        known = self._known.get(speed)
+        return self.roots(np.array([speed]))[0] if known is None else known

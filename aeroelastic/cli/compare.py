@@ -1,0 +1,64 @@
+"""`aeroelastic compare`."""
+
+from typing import TYPE_CHECKING, Annotated, Any, cast
+
+from typer import Option
+
+from aeroelastic.cli import options
+from aeroelastic.cli.report import deliver, print_table
+
+if TYPE_CHECKING:
+    from aeroelastic.analysis.compare import CompareResult
+
+
+def _details(result: "CompareResult") -> None:
+    keys = (
+        "aero",
+        "flutter_speed",
+        "flutter_frequency_hz",
+        "divergence_speed",
+        "motion",
+        "pitch_amplitude_deg",
+        "frequency_hz",
+    )
+    motion = f"at {result.speed:.5g} m/s" if result.speed else "motion"
+    rows = ([model[key] for key in keys] for model in result.to_dict()["models"].values())
+    print_table(("model", "flutter\nm/s", "Hz", "diverges\nm/s", motion, "pitch\n±°", "Hz"), rows)
+
+
+def compare(
+    case: options.CaseName,
+    speed: Annotated[
+        float | None, Option(metavar="V", help="Airspeed, m/s. Default: 20 % above flutter.")
+    ] = None,
+    aero: options.AeroList = None,
+    pitch_deg: options.PitchDeg = 3.0,
+    duration: options.Duration = None,
+    assignments: options.Set = None,
+    integrator: Annotated[
+        str | None,
+        Option(metavar="solve_ivp|compiled", help="Default: solve_ivp for histories, compiled for sweeps."),
+    ] = None,
+    jobs: options.Jobs = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+) -> None:
+    """Set linear and nonlinear aerodynamics side by side on one case."""
+    opened = options.open_case(case, assignments)
+    from aeroelastic.analysis.compare import compare as analyse
+
+    deliver(
+        lambda: analyse(
+            opened,
+            speed,
+            aero=options.parse_names(aero),
+            pitch_deg=pitch_deg,
+            duration=duration,
+            integrator=cast(Any, integrator),
+            jobs=jobs,
+        ),
+        out,
+        as_json,
+        _details,
+        headline=False,
+    )

@@ -1,0 +1,67 @@
+"""`aeroelastic sweep`."""
+
+from typing import TYPE_CHECKING, Annotated, Any, cast
+
+from typer import Option
+
+from aeroelastic.cli import options
+from aeroelastic.cli.report import deliver, print_table, thinned
+
+if TYPE_CHECKING:
+    from aeroelastic.analysis.sweep import SweepResult
+
+
+def _details(result: "SweepResult") -> None:
+    down = {each.speed: each for each in result.points if each.direction == "down"}
+    rows = []
+    for point in thinned([each for each in result.points if each.direction == "up"]):
+        row: list[Any] = [point.speed]
+        for each in (point, down.get(point.speed)):
+            row += (
+                [each.motion or "failed", each.pitch_amplitude_deg, each.frequency_hz] if each else [None] * 3
+            )
+        rows.append(row)
+    print_table(("m/s", "going up", "pitch ±°", "Hz", "going down", "pitch ±°", "Hz"), rows)
+    for check in result.verification:
+        gap = (
+            f"differs by {check['difference']:.1e}"
+            if check["difference"] is not None
+            else f"finds it {check['motion']}"
+        )
+        print(f"At {check['speed']:g} m/s going {check['direction']}, solve_ivp {gap}.")
+
+
+def sweep(
+    case: options.CaseName,
+    speeds: Annotated[str, Option(metavar="LO:HI:STEP", help="Airspeeds, m/s, with both ends.")],
+    pitch_deg: options.PitchDeg = 3.0,
+    duration: options.Duration = None,
+    verify: Annotated[bool, Option("--verify", help="Repeat a few points with solve_ivp.")] = False,
+    aero: options.Aero = None,
+    assignments: options.Set = None,
+    integrator: options.IntegratorName = "compiled",
+    tolerance: options.Tolerance = None,
+    jobs: options.Jobs = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+) -> None:
+    """Sweep the speed up and down, for the bifurcation diagram and its hysteresis."""
+    grid, opened = options.parse_range(speeds, "--speeds"), options.open_case(case, assignments)
+    from aeroelastic.analysis.sweep import sweep as analyse
+
+    deliver(
+        lambda: analyse(
+            opened,
+            grid,
+            aero=aero,
+            pitch_deg=pitch_deg,
+            duration=duration,
+            integrator=cast(Any, integrator),
+            tolerance=tolerance,
+            verify=verify,
+            jobs=jobs,
+        ),
+        out,
+        as_json,
+        _details,
+    )

@@ -1,0 +1,61 @@
+"""Damping, frequency and static twist against speed, and the root locus."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from aeroelastic.arrays import Array, ComplexArray
+from aeroelastic.plots.style import FREQUENCY, GREY, SPEED, line, mark_speed, new_figure, points
+
+FEW_SPEEDS = 40
+
+
+def draw_stability(
+    speeds: Array,
+    modes: ComplexArray,
+    all_roots: ComplexArray,
+    twist_deg: Array,
+    marks: Mapping[str, float | None],
+    title: str,
+) -> Figure:
+    figure, axes = new_figure(title, "AB;CD", (9.0, 6.5))
+    damping, locus, frequency, twist = axes["A"], axes["B"], axes["C"], axes["D"]
+    reach = 1.15 * np.nanmax(np.abs(modes), initial=1e-9)
+    others = all_roots[(all_roots.imag >= 0.0) & (np.abs(all_roots) < reach) & ~np.isin(all_roots, modes)]
+    others = others[others.real > 2.0 * np.nanmin(modes.real, initial=0.0) - 0.05 * reach]
+    if others.size:
+        locus.plot(others.real, others.imag, ".", color=GREY, markersize=2.0, label="other roots")
+    for index, roots in enumerate(modes.T):
+        style = (
+            {"label": f"mode {index + 1}"} | (points(index) if speeds.size < FEW_SPEEDS else {}) | line(index)
+        )
+        damping.plot(speeds, -100.0 * roots.real / np.maximum(np.abs(roots), 1e-300), **style)
+        frequency.plot(speeds, roots.imag / (2.0 * np.pi), **style)
+        locus.plot(roots.real, roots.imag, **style)
+    locus.plot(
+        modes[0].real,
+        modes[0].imag,
+        "ko",
+        markerfacecolor="white",
+        markersize=5,
+        label=f"{speeds[0]:.3g} m/s",
+    )
+    twist.plot(speeds, twist_deg, **line(0))
+    # Near divergence the twist has no bound.
+    if np.nanmax(np.abs(twist_deg), initial=0.0) > 45.0:
+        twist.set_ylim(-45.0, 45.0)
+
+    for each in (damping, frequency, twist):
+        for (name, speed), dashes in zip(marks.items(), (":", "-."), strict=True):
+            mark_speed(each, speed if speed and speeds[0] <= speed <= speeds[-1] else None, name, dashes)
+        each.set_xlabel(SPEED)
+    damping.axhline(0.0, color="0.2", linewidth=0.6)
+    locus.axvline(0.0, color="0.2", linewidth=0.6)
+    damping.set_ylabel("Damping ratio (%)")
+    frequency.set_ylabel(FREQUENCY)
+    twist.set_ylabel("Static twist (°)")
+    locus.set(xlabel="Growth rate (1/s)", ylabel="Angular frequency (rad/s)")
+    damping.legend()
+    locus.legend()
+    return figure
