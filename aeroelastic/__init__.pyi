@@ -10,6 +10,7 @@ from .aero.functions import (
 )
 from .analysis.compare import CompareResult as CompareResult, compare as compare
 from .analysis.flutter import FlutterResult as FlutterResult, flutter as flutter
+from .analysis.loads import LoadsResult as LoadsResult, Loop as Loop, loads as loads
 from .analysis.result import Interrupted as Interrupted
 from .analysis.simulate import SimulateResult as SimulateResult, simulate as simulate
 from .analysis.stability.crossings import Crossing as Crossing
@@ -22,4 +23,3 @@ from .errors import (
 from .files.airfoils import load_airfoil as load_airfoil
 from .files.case import Case as Case, load_case as load_case
 from .version import __version__ as __version__
-from .analysis.loads import LoadsResult as LoadsResult, Loop as Loop, loads as loads

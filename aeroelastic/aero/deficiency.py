@@ -58,7 +58,7 @@ class Miller(DeficiencyModel):
             return []
         return [
             f"The reduced frequency is {reduced_frequency:.2f}; "
- f"'{self.name}' holds up to {self.HIGHEST_FREQUENCY}."
+            f"'{self.name}' holds up to {self.HIGHEST_FREQUENCY}."
         ]
 
 

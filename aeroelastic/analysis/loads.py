@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import partial
-from os import PathLike as OsPathLike
-from os import fspath
+from os import PathLike as OsPathLike, fspath
 from typing import TYPE_CHECKING, Any
 
 import numpy as np

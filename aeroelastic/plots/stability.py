@@ -27,9 +27,8 @@ def draw_stability(
     if others.size:
         locus.plot(others.real, others.imag, ".", color=GREY, markersize=2.0, label="other roots")
     for index, roots in enumerate(modes.T):
-        style = (
-            {"label": f"mode {index + 1}"} | (points(index) if speeds.size < FEW_SPEEDS else {}) | line(index)
-        )
+        style = (points(index) if speeds.size < FEW_SPEEDS else {}) | line(index)
+        style["label"] = f"mode {index + 1}"
         damping.plot(speeds, -100.0 * roots.real / np.maximum(np.abs(roots), 1e-300), **style)
         frequency.plot(speeds, roots.imag / (2.0 * np.pi), **style)
         locus.plot(roots.real, roots.imag, **style)

@@ -16,7 +16,7 @@ from aeroelastic.system.state_space import NEUTRAL_GROWTH
 MARGIN = 1.1
 """The two flows put the same crossing within this ratio of each other."""
 MERGED = 1.5
-"""An onset this far below its incompressible twin is the artefact's, with no stable gap after it."""
+"""An onset this far below its incompressible twin is the artefact's."""
 OPTION = 'aero.attached_flow = "incompressible"'
 
 
@@ -74,7 +74,9 @@ def mark_artefacts(
             band for band in bands if band.onset.speed < twin.end * MARGIN and start < band.end * MARGIN
         ]
         if overlapping:
-            twins.setdefault(min(overlapping, key=lambda band: abs(log(band.onset.speed / start))), twin.onset)
+            twins.setdefault(
+                min(overlapping, key=lambda band: abs(log(band.onset.speed / start))), twin.onset
+            )
 
     false, borrowed, warnings = set(), [], []
     for band in doubtful:

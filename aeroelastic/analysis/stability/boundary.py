@@ -161,7 +161,7 @@ def _by_simulation(case: Case, model: SteppedModel, highest: float) -> Boundary:
         lowest *= 1.05
         if lowest >= highest:
             raise InputError(
-                f"The step of '{model.name}' is too long for this section's frequencies below {highest:.4g} m/s. "
+                f"The step of '{model.name}' is too long for this section's modes below {highest:.4g} m/s. "
                 "Search to a higher speed, or choose another model."
             )
     crossings = spectrum.first_crossing(lowest, highest)

@@ -68,9 +68,9 @@ def _hidden_humps(spectrum: Spectrum, speeds: Array) -> list[float]:
 
 
 def _with_edges(spectrum: Spectrum, speeds: Array) -> Array:
-    """With speeds close on both sides of each place where roots appear or vanish."""
+    """With further speeds wherever the roots may jump."""
     for _ in range(EDGE_BISECTIONS):
-        changes = np.diff(np.isnan(spectrum.roots(speeds)).sum(axis=1)) != 0
+        changes = spectrum.rough_cells(speeds)
         if not changes.any():
             break
         speeds = np.union1d(speeds, (speeds[:-1] + speeds[1:])[changes] / 2.0)
@@ -90,9 +90,7 @@ def _crossing(spectrum: Spectrum, speed: float, root: complex, destabilising: bo
 
 def find_crossings(spectrum: Spectrum, lowest: float, highest: float) -> list[Crossing]:
     """In order of speed. A root that is unstable from the start is given as crossing at `lowest`."""
-    speeds = scan_speeds(lowest, highest)
-    if not spectrum.paired:
-        speeds = _with_edges(spectrum, speeds)
+    speeds = _with_edges(spectrum, scan_speeds(lowest, highest))
     if humps := _hidden_humps(spectrum, speeds):
         speeds = np.union1d(speeds, humps)
     unstable = _growth(spectrum, speeds) > 0.0

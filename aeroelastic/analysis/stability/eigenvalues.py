@@ -3,13 +3,15 @@
 from contextlib import suppress
 
 import numpy as np
+from numpy.typing import NDArray
 
+from aeroelastic.aero.limits import DEEPEST_STALL
 from aeroelastic.analysis.stability.spectrum import MISSING, Spectrum
 from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.system.coupling import PITCH
 from aeroelastic.system.ode import State
 from aeroelastic.system.state_space import System
-from aeroelastic.system.statics import NoEquilibriumError
+from aeroelastic.system.statics import FINEST_FEATURE, NoEquilibriumError
 
 FREE_ROOT = 1e-6
 """Inside a slack gap, a root this near zero only says that the section may rest anywhere."""
@@ -66,6 +68,17 @@ class Eigenvalues(Spectrum):
     def twist(self, speed: float) -> float | None:
         rest = self._rest(speed)
         return None if rest is None else float(rest.y[PITCH])
+
+    def rough_cells(self, speeds: Array) -> NDArray[np.bool_]:
+        if self._unloaded is not None or not self.system.model.has_stall:
+            return np.zeros(speeds.size - 1, dtype=bool)
+        # Stall curves bend within a degree, and the equations change on entering stall.
+        self.roots(speeds)
+        twists = np.clip(
+            [self.twist(speed) or 0.0 for speed in speeds.tolist()], -DEEPEST_STALL, DEEPEST_STALL
+        )
+        stalled = [self.is_stalled(speed) for speed in speeds.tolist()]
+        return np.asarray((np.abs(np.diff(twists)) > FINEST_FEATURE / 2.0) | np.diff(stalled))
 
     def is_stalled(self, speed: float) -> bool:
         rest = self._rest(speed)

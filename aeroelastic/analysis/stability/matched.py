@@ -111,7 +111,11 @@ class KRoots(MatchedRoots):
     def __init__(self, system: HarmonicSystem, typical_speed: float) -> None:
         super().__init__(system)
         equations = system.at(typical_speed)
-        if not (equations.air(np.array([self.scale])).imag.any() or equations.damping.any() or equations.hysteresis.any()):
+        if not (
+            equations.air(np.array([self.scale])).imag.any()
+            or equations.damping.any()
+            or equations.hysteresis.any()
+        ):
             raise InputError(
                 "The k method needs some damping, from the air or the structure: without any, its γ is zero "
                 "at every speed. Use the p or pk method."

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.structure.section import Structure
@@ -31,6 +32,10 @@ class Spectrum(ABC):
 
     def is_stalled(self, speed: float) -> bool:
         return False
+
+    def rough_cells(self, speeds: Array) -> NDArray[np.bool_]:
+        """For each pair of neighbouring speeds, whether the roots may jump between them."""
+        return np.asarray(np.diff(np.isnan(self.roots(speeds)).sum(axis=1)) != 0)
 
     def roots(self, speeds: Array) -> ComplexArray:
         """One row for each speed, least stable first."""
