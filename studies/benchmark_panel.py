@@ -49,8 +49,7 @@ def plain_lift(body, motion, step, steps):
             slip, middle = base + shed * per_shed, z[:1] + extent / 2
             seen = slip + spin * body.spin_sheet
             flow = body_velocity(middle, z, seen) + wake_velocity(middle, wake, strengths, step / 2)
-            direction = np.sign(flow - velocity - 1j * spin * middle)[0]
-            extent = step * (slip[-1] - slip[0]) / 2 * direction
+            extent = step * (flow - velocity - 1j * spin * middle)[0]
 
         history = [slip - moving, *history[:2]]
         change = ([1.5, -2, 0.5] if len(history) == 3 else [1, -1]) @ np.array(history) / step

@@ -103,6 +103,11 @@ def theodorsen_error(k, **options):
     return np.abs(np.abs(ratios) - 1).max(), np.abs(np.angle(ratios, deg=True)).max()
 
 
+def thick_lift(k, **options):
+    """The complex lift of a NACA 0012 per radian of pitch, for which there is no exact solution."""
+    return first_harmonic(panel("0012", **options), k, pitch=SMALL)[0] / SMALL
+
+
 if __name__ == "__main__":
     for panels in (20, 40, 80, 160, 320):
         print(f"Kármán-Trefftz lift, {panels} panels: {steady_error(panels):+.3%}")
@@ -112,3 +117,17 @@ if __name__ == "__main__":
         for k in (0.1, 0.2, 0.3, 0.5, 0.7, 1.0):
             amplitude, phase = theodorsen_error(k, **options)
             print(f"Theodorsen, k = {k}, {options or 'defaults'}: {amplitude:.2%}, {phase:.2f}°")
+    for k in (0.2, 1.0):
+        for options in ({"panels": 320}, {"steps_per_period": 400}, {"steps_per_period": 1600}):
+            change = thick_lift(k, **options) / thick_lift(k)
+            print(
+                f"NACA 0012, k = {k}, {options}: {abs(change) - 1:+.2%}, {np.angle(change, deg=True):+.2f}°"
+            )
+    for k, pitch_deg in ((0.3, 5), (0.2, 20), (1.0, 17)):
+        motion = sinusoid(k, pitch=np.radians(pitch_deg))
+        whole, *merged = (
+            drive(panel("0012", wake_merging=merging), motion, np.pi / k / 100, 2000)[0].cl
+            for merging in (0.0, 0.1, 0.05)
+        )
+        errors = np.abs(merged - whole).max(axis=1) / np.abs(whole).max()
+        print(f"merging at 0.1 and 0.05, ±{pitch_deg}° at k = {k}: {errors[0]:.3%}, {errors[1]:.3%}")

@@ -142,7 +142,11 @@ def _shed_along(body: Body, sheets: Sheets, extent: complex, spin: float) -> flo
 def _shed(
     body: Body, wake: Wake, state: State, sheets: Sheets, origin: complex, turn: complex, velocity: complex
 ) -> None:
-    """Iterate the shed panel until it lies along the flow and is as long as that flow travels in a step."""
+    """Iterate the shed panel until it lies along the flow and is as long as that flow travels in a step.
+
+    The flow is taken at the panel's middle. At the edge itself, where the paper takes the speed, a wedge has
+    a stagnation point, and the loads would drift as the panels are refined.
+    """
     tried, step, slip, per_shed = state.tried, state.step, sheets.slip, sheets.per_shed
     extent = complex(state.now.shed_x, state.now.shed_y)
     last_wanted = last_miss = 0j
@@ -155,9 +159,8 @@ def _shed(
             swirl += offset * (wake.strength[k] / (squared(offset) + (CORE_STEPS * step) ** 2))
         flow = sheet_velocity(middle, body.corners, body.lengths, sheets.seen)
         flow += swirl * turn * (0.5j / pi) - velocity - 1j * tried.spin * middle
-        edge_speed = 0.5 * (slip[-1] - slip[0] + shed * (per_shed[-1] - per_shed[0]))
         angle = min(max(cmath.phase(flow), -STEEPEST), STEEPEST)
-        wanted = step * max(edge_speed, SHORTEST_STEPS) * complex(cos(angle), sin(angle))
+        wanted = step * max(abs(flow), SHORTEST_STEPS) * complex(cos(angle), sin(angle))
         miss = wanted - extent
         state.converged = squared(miss) < (SHED_TOLERANCE * step) ** 2
         if state.converged or not squared(miss) < 1e300:

@@ -15,6 +15,7 @@ from studies.panel_accuracy import (
     sinusoid,
     steady_error,
     theodorsen_error,
+    thick_lift,
     wagner_error,
 )
 
@@ -44,6 +45,11 @@ def test_follows_theodorsen(k):
     amplitude, phase_deg = theodorsen_error(k, **REFINED)
     assert amplitude < 0.02
     assert phase_deg < 2
+
+
+def test_unsteady_lift_behind_a_wedge_converges_with_panel_count():
+    coarse, default, fine = (thick_lift(0.2, panels=panels) for panels in (40, 80, 160))
+    assert abs(fine - default) < min(abs(default - coarse) / 2, 1e-3 * abs(fine))
 
 
 def test_circulation_is_conserved_through_merging():
