@@ -5,6 +5,7 @@ from aeroelastic.aero.airfoil import Airfoil
 from aeroelastic.aero.axiomatic import Axiomatic, AxiomaticOptions
 from aeroelastic.aero.model import Setting
 from aeroelastic.aero.motion import Motion
+from studies.axiomatic_paper import amplitude_loss
 from studies.panel_accuracy import drive, sinusoid
 
 MODEL = Axiomatic("axiomatic", Setting(0.5, 340.3, Airfoil(naca="0012")), AxiomaticOptions())
@@ -42,10 +43,8 @@ def test_a_plate_across_the_stream():
 
 def test_the_papers_loss_of_amplitude():
     # 14 % at ωc/V = 1/3, pitching 10° about the leading edge.
-    amplitude, time = np.radians(10), np.arange(200, 400) + 1
-    loads, _ = drive(MODEL, sinusoid(1 / 6, pitch=amplitude, pivot=0), 1.0, 400)
-    fit = np.linalg.lstsq(np.column_stack([np.sin(time / 3), np.cos(time / 3)]), loads.cl[200:])[0]
-    assert 1 - np.hypot(*fit) / (2 * np.pi * amplitude) == pytest.approx(0.14, abs=0.006)
+    assert amplitude_loss(10) == pytest.approx(0.14, abs=0.006)
+    assert amplitude_loss(0.1) == pytest.approx(0.14, abs=0.002)
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -1,0 +1,275 @@
+"""What do the pressure and the wake look like?"""
+
+from collections import deque
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields, replace
+from itertools import islice
+from math import ceil
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
+
+from aeroelastic.aero.airfoil import Airfoil
+from aeroelastic.aero.flow import FlowModel, FlowStepper, Snapshot
+from aeroelastic.aero.limits import Condition, range_warnings
+from aeroelastic.aero.motion import Coefficients
+from aeroelastic.aero.registry import MODELS, model_class
+from aeroelastic.analysis.inputs import check_number, check_speed, time_domain_system
+from aeroelastic.analysis.motion.follow import Plan, begin, release
+from aeroelastic.analysis.result import Result, announce
+from aeroelastic.analysis.simulate import START_PITCH_DEG, start_state
+from aeroelastic.analysis.trials import MotionKeys, Rig, described_trial
+from aeroelastic.arrays import Array, ComplexArray
+from aeroelastic.errors import InputError
+from aeroelastic.files.case import Case
+from aeroelastic.files.output import Columns, PathLike, check_not_input, write_csv
+from aeroelastic.integrate.stepped_run import SteppedRun
+from aeroelastic.progress import progress
+from aeroelastic.system.driven import Drive
+from aeroelastic.system.motions import Sinusoid
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FRAMES = 75
+PERIODS_SHOWN = 2
+MOST_STEPS = 100_000
+PICTURE_OPTIONS = {"wake_merging": 0.02}
+"""A picture needs a finer wake than the loads do."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class FlowResult(Result):
+    """Frames of the flow. Points are x + iy in chords: downstream of the quarter chord, and up."""
+
+    _analysis = "flow"
+
+    aero: str
+    airfoil: str
+    speed: float
+    time: Array
+    alpha_deg: Array
+    cl: Array
+    cm: Array
+    station: Array
+    """Fractions of the chord, from the trailing edge over the upper surface and back."""
+    cp: Array
+    """One row for each frame and one column for each station; so too for `outline`."""
+    outline: ComplexArray
+    wake: tuple[ComplexArray, ...]
+    wake_circulation: tuple[Array, ...]
+    """Over speed times chord, clockwise."""
+
+    def _summary(self) -> dict[str, Any]:
+        last = {name: getattr(self, name)[-1] for name in ("time", "alpha_deg", "cl", "cm", "cp")}
+        return {"aero": self.aero, "speed": self.speed} | last | {"station": self.station}
+
+    def _columns(self) -> Columns:
+        surface = np.where(np.arange(self.station.size) <= self.station.argmin(), "upper", "lower")
+        return {
+            "time": np.repeat(self.time, self.station.size),
+            "surface": np.tile(surface, self.time.size),
+            "station": np.tile(self.station, self.time.size),
+            "cp": self.cp.ravel(),
+        }
+
+    def _caption(self, frame: int) -> str:
+        when = f"at {self.time[frame]:.4g} s" if self.time.size > 1 else "steady"
+        return (
+            f"{when}: incidence {self.alpha_deg[frame]:z.2f}°, lift {self.cl[frame]:z.4f}, "
+            f"moment {self.cm[frame]:z.4f}"
+        )
+
+    def _headline(self) -> str:
+        return f"{self.aero}: {self.airfoil} at {self.speed:g} m/s, {self._caption(-1)}"
+
+    def _picture(self) -> Any:
+        from aeroelastic.plots.flow import FlowPicture
+
+        return FlowPicture(
+            f"{self._title}\n{self.aero}: {self.airfoil} at {self.speed:g} m/s",
+            [self._caption(frame) for frame in range(self.time.size)],
+            self.station,
+            self.cp,
+            self.outline,
+            self.wake,
+            self.wake_circulation,
+        )
+
+    def _figure(self) -> "Figure":
+        return cast("Figure", self._picture().still())
+
+    def animate(self, path: PathLike) -> None:
+        """Write the frames to a GIF."""
+        if Path(path).suffix.lower() != ".gif":
+            raise InputError(f"{path}: an animation is a GIF. End the name with .gif.")
+        self._picture().animate(path)
+
+    def save(self, folder: PathLike) -> list[Path]:
+        """As for other results; if the section moves, also the last frame's wake and the animation."""
+        if self.time.size == 1:
+            return super().save(folder)
+        table, animation = more = [Path(folder) / name for name in ("flow-wake.csv", "flow.gif")]
+        for path in more:
+            check_not_input(path)
+        paths = super().save(folder)
+        wake = self.wake[-1]
+        write_csv(table, {"x": wake.real, "y": wake.imag, "circulation": self.wake_circulation[-1]})
+        self.animate(animation)
+        return paths + more
+
+
+@dataclass(frozen=True)
+class _Scene:
+    """A run, to be watched step by step from time zero."""
+
+    speed: float
+    step: float
+    period: float | None
+    steps: Iterator[tuple[FlowStepper, Coefficients]]
+
+
+def flow(
+    case: Case | None = None,
+    speed: float | None = None,
+    *,
+    airfoil: PathLike | Airfoil | None = None,
+    aero: str | None = None,
+    pitch_deg: float | None = None,
+    mean_deg: float | None = None,
+    step_deg: float | None = None,
+    reduced_frequency: float | None = None,
+    amplitude_deg: float | None = None,
+    plunge_amplitude: float | None = None,
+    pivot: float | None = None,
+    duration: float | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> FlowResult:
+    """The pressure on the surface and the shape of the wake, to plot or animate.
+
+    The `case`'s section is released from `pitch_deg`, as in `simulate`. Or the motion is prescribed, as in
+    `loads`: a step or a sinusoid, or steady flow if only `mean_deg` is given. The frames span the last two
+    periods of `duration` (s), or the whole of a step.
+    """
+    given = {name: value for name, value in locals().items() if value is not None and name != "case"}
+    if speed is None:
+        raise InputError("speed is missing. Give it in m/s (--speed).")
+    if not isinstance(options, Mapping | None):
+        raise InputError("options must be a dict of keys from a case's [aero] table.")
+    keys = (
+        PICTURE_OPTIONS
+        | (case.aero.model_extra or {} if isinstance(case, Case) else {})
+        | {**(options or {})}
+    )
+    keys |= {} if airfoil is None else {"airfoil": airfoil}
+    rig = Rig(case=case, aero=aero, keys=keys, mach=None, speed=speed, chord=None, pivot=pivot)
+    rig, model = _with_flow_model(rig)
+    motion = MotionKeys(
+        **{each.name: given.get(each.name) for each in fields(MotionKeys)} | {"duration": None}
+    )
+    prescribed = {name for name, value in vars(motion).items() if value is not None}
+    steady = prescribed == {"mean_deg"}
+    if prescribed and pitch_deg is None:
+        scene = _driven(rig, replace(motion, step_deg=0.0) if steady else motion)
+    elif case is not None and not prescribed and pivot is None:
+        scene = _released(case, model, speed, START_PITCH_DEG if pitch_deg is None else pitch_deg)
+    else:
+        raise InputError(
+            "Give one motion: a CASE, which is released from --pitch-deg; or else --mean-deg, --step-deg, or "
+            "--reduced-frequency with --amplitude-deg or --plunge-amplitude, which may have a --pivot."
+        )
+
+    shown = PERIODS_SHOWN * scene.period if scene.period else 10.0 * model.setting.semichord / scene.speed
+    if duration is not None:
+        duration = check_number("duration", duration, scene.step, MOST_STEPS * scene.step, " s")
+    last = 0 if steady else ceil((duration or shown) / scene.step - 1e-9)
+    if last > MOST_STEPS:
+        raise InputError(f"The motion takes {last:,} steps; the limit is {MOST_STEPS:,}. Give a duration.")
+    first = max(last - round(shown / scene.step), 0) if scene.period else 0
+    frames, condition, warnings = _watch(scene, first, last)
+
+    times, loads, snapshots = zip(*frames, strict=True)
+    if "airfoil" in given:
+        given["airfoil"] = model.setting.airfoil.model_dump(mode="json", exclude_none=True)
+    result = FlowResult(
+        warnings=(*range_warnings(model, [condition]), *warnings),
+        case=case,
+        settings=given | {"aero": model.name},
+        aero=model.name,
+        airfoil=model.setting.airfoil.name,
+        speed=scene.speed,
+        time=np.array(times),
+        alpha_deg=np.degrees([each.incidence for each in loads]),
+        cl=np.array([each.cl for each in loads]),
+        cm=np.array([each.cm for each in loads]),
+        station=snapshots[0].stations,
+        cp=np.array([each.pressure for each in snapshots]),
+        outline=np.array([each.outline for each in snapshots]),
+        wake=tuple(each.wake for each in snapshots),
+        wake_circulation=tuple(each.wake_circulation for each in snapshots),
+    )
+    return announce(result)
+
+
+def _with_flow_model(rig: Rig) -> tuple[Rig, FlowModel]:
+    """Unless a model was asked for, the first that can show its flow stands in for one that cannot."""
+    model = rig.model()
+    if isinstance(model, FlowModel):
+        return rig, model
+    usable = [name for name in MODELS if issubclass(model_class(name), FlowModel)]
+    if rig.aero is not None:
+        raise InputError(
+            f"flow cannot use '{model.name}', which has no pressures. Choose from: {', '.join(usable)}."
+        )
+    return _with_flow_model(replace(rig, aero=usable[0]))
+
+
+def _driven(rig: Rig, keys: MotionKeys) -> _Scene:
+    model, speed, motion, _ = described_trial(rig, keys)
+    assert isinstance(model, FlowModel)
+    drive, step = Drive(speed, motion), model.time_step(speed, motion.period)
+
+    def steps() -> Iterator[tuple[FlowStepper, Coefficients]]:
+        air, loads = model.start(drive.held(), step)
+        for index in range(1, MOST_STEPS + 2):
+            yield air, loads
+            loads = air.trial(drive.at(index * step))
+            air.commit()
+
+    return _Scene(speed, step, motion.period if isinstance(motion, Sinusoid) else None, steps())
+
+
+def _released(case: Case, model: FlowModel, speed: float, pitch_deg: float) -> _Scene:
+    system = time_domain_system(case, model, check_speed(case, speed), "flow")
+    run = begin(system, release(system, start_state(case, pitch_deg)), Plan(duration=np.inf))
+    assert isinstance(run, SteppedRun)
+    step = run.system.time_step
+
+    def steps() -> Iterator[tuple[FlowStepper, Coefficients]]:
+        for index in range(MOST_STEPS + 1):
+            loads = run.advance(index * step, np.array([index * step])).loads
+            if run.stopped:
+                return
+            yield cast(FlowStepper, run.air), Coefficients(*loads[0])
+
+    return _Scene(system.speed, step, system.structure.periods[1], steps())
+
+
+def _watch(
+    scene: _Scene, first: int, last: int
+) -> tuple[list[tuple[float, Coefficients, Snapshot]], Condition, list[str]]:
+    """Evenly spaced frames that end at step `last`, or the latest frames before the motion ran away."""
+    stride = max(ceil((last - first) / FRAMES), 1)
+    frames: deque[tuple[float, Coefficients, Snapshot]] = deque(maxlen=(last - first) // stride + 1)
+    incidences = []
+    with progress("Flow", last + 1) as report:
+        for index, (air, loads) in enumerate(islice(scene.steps, last + 1)):
+            incidences.append(loads.incidence)
+            if index == 0 or (last - index) % stride == 0:
+                frames.append((index * scene.step, loads, air.snapshot()))
+            report.advance()
+    warnings = []
+    if len(incidences) <= last:
+        warnings.append(f"The motion grew without bound, so the frames end at {frames[-1][0]:.4g} s.")
+    return list(frames), Condition(scene.speed, min(incidences), max(incidences)), warnings
