@@ -5,7 +5,6 @@ damped section far below flutter. An instability is this artefact only if it van
 """
 
 from dataclasses import replace
-from math import log
 from typing import NamedTuple
 
 from aeroelastic.aero.limits import INCOMPRESSIBLE_MACH
@@ -15,7 +14,7 @@ from aeroelastic.system.state_space import NEUTRAL_GROWTH
 
 MARGIN = 1.1
 """The two flows put the same crossing within this ratio of each other."""
-MERGED = 1.5
+UNRELATED = 1.5
 """An onset this far below its incompressible twin is the artefact's."""
 OPTION = 'aero.attached_flow = "incompressible"'
 
@@ -39,6 +38,10 @@ def _bands(crossings: list[Crossing]) -> list[Band]:
             band = min(unclosed, key=lambda band: abs(band.onset.frequency_hz - crossing.frequency_hz))
             bands[bands.index(band)] = Band(band.onset, crossing)
     return bands
+
+
+def _apart(one: Crossing, other: Crossing) -> float:
+    return max(one.speed / other.speed, other.speed / one.speed)
 
 
 def _unstable_modes(spectrum: Spectrum, speed: float) -> int:
@@ -66,40 +69,31 @@ def mark_artefacts(
     if not doubtful:
         return crossings, []
 
-    # Each incompressible instability vouches for the nearest one that overlaps it.
-    twins: dict[Band, Crossing] = {}
-    for twin in _bands(find_crossings(incompressible, lowest, highest)):
-        start = twin.onset.speed
-        overlapping = [
-            band for band in bands if band.onset.speed < twin.end * MARGIN and start < band.end * MARGIN
-        ]
-        if overlapping:
-            twins.setdefault(
-                min(overlapping, key=lambda band: abs(log(band.onset.speed / start))), twin.onset
-            )
-
+    twins = _bands(find_crossings(incompressible, lowest, highest))
     false, borrowed, warnings = set(), [], []
     for band in doubtful:
         start = band.onset.speed
-        if band not in twins:
+        overlapping = [
+            each.onset for each in twins if start < each.end * MARGIN and each.onset.speed < band.end
+        ]
+        twin = min(overlapping, key=lambda each: _apart(each, band.onset), default=None)
+        if twin is None or twin.speed > UNRELATED * start:
             false |= {band.onset, band.recovery}
             reach = f" to {band.end:.5g}" if band.recovery else ""
-            warnings.append(
-                f"The instability from {start:.5g}{reach} m/s is an artefact of compressible attached flow at "
-                f"low Mach number: it vanishes with {OPTION}."
+            warning = (
+                f"The instability from {start:.5g}{reach} m/s is an artefact of compressible attached flow "
+                f"at low Mach number: it vanishes with {OPTION}."
             )
-        elif twins[band].speed > MERGED * start:
-            false.add(band.onset)
-            borrowed.append(twins[band])
+            if twin is not None and all(_apart(twin, other.onset) > MARGIN for other in bands):
+                borrowed.append(twin)
+                warning += (
+                    f" It hides the real crossing, so that option gave the one at {twin.speed:.5g} m/s."
+                )
+            warnings.append(warning)
+        elif _apart(twin, band.onset) > MARGIN:
             warnings.append(
-                f"The instability from {start:.5g} m/s is an artefact of compressible attached flow at low "
-                "Mach number, and runs on into real flutter. The crossing at "
-                f"{twins[band].speed:.5g} m/s is therefore that of {OPTION}; use that option here."
-            )
-        elif abs(log(twins[band].speed / start)) > log(MARGIN):
-            warnings.append(
-                f"The instability from {start:.5g} m/s starts at {twins[band].speed:.5g} m/s with "
+                f"The instability from {start:.5g} m/s is real, but starts at {twin.speed:.5g} m/s with "
                 f"{OPTION}, the sounder attached flow at this Mach number."
             )
     marked = [replace(each, artefact=True) if each in false else each for each in crossings]
-    return sorted(marked + borrowed, key=lambda each: each.speed), warnings
+    return sorted({*marked, *borrowed}, key=lambda each: each.speed), warnings

@@ -176,7 +176,10 @@ def _with_stall_onset(
     boundary: Boundary, spectrum: Eigenvalues, ceiling: float, threshold_deg: float
 ) -> Boundary:
     end = min(boundary.flutter_speed or boundary.highest, boundary.highest)
-    speeds = [*(each for each in scan_speeds(boundary.lowest, ceiling).tolist() if each < end), end]
+    first = next((each for each in spectrum.known_speeds().tolist() if spectrum.is_stalled(each)), end)
+    speeds = sorted(
+        each for each in {*scan_speeds(boundary.lowest, ceiling).tolist(), first, end} if each <= end
+    )
     stalled = [each for each in speeds if spectrum.is_stalled(each)]
     if not stalled:
         return boundary
