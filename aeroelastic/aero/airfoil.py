@@ -13,10 +13,46 @@ from aeroelastic.schema import NonNegative, Number, Positive, Table
 
 MOST_ROWS = 100
 MOST_OUTLINE_POINTS = 20_000
+MOST_POLAR_ROWS = 2_000
+
+_Lag = Annotated[Number, Field(ge=0.1, le=100)]
+_Gain = Annotated[Number, Field(ge=-30, le=30)]
+_Shift = Annotated[Number, Field(ge=0, le=30)]
+_StallAngle = Annotated[Number, Field(ge=0.5, le=60)]
+
+
+class LowSpeedConstants(Table):
+    """The constants of `low-speed-stall` at one Mach number. Times are in semichords of travel.
+
+    The stall angles are magnitudes, counted from zero lift; they default to those of `cn1`. The other
+    defaults come from studies/stall_defaults.py.
+    """
+
+    stall_deg: _StallAngle | None = None
+    negative_stall_deg: _StallAngle | None = None
+    onset_offset_deg: _Gain = 2.2
+    stall_delay_deg: _Shift = 10.5
+    reattachment_delay_deg: _Shift = 11.0
+    delay_mach: Annotated[Number, Field(ge=0.05, le=10)] = 0.26
+    onset_rate: Annotated[Number, Field(ge=1e-4, le=1)] = 0.005
+    t_incidence: _Lag = 1.3
+    t_pitch: _Gain = 1.7
+    t_onset: _Lag = 0.9
+    t_attached: _Lag = 7.0
+    t_stalled: _Lag = 5.2
+    t_vortex: _Lag = 4.7
+    vortex_lift: _Gain = 3.2
+    vortex_moment: _Gain = 2.4
+    shedding_period: Annotated[Number, Field(ge=2, le=100)] = 10.2
+    shedding_lift: _Gain = 3.1
+    shedding_moment: _Gain = 0.55
+    separated_lift: _Gain = 0.6
+    separated_moment: _Gain = 0.33
+    stalled_rate_lift: _Gain = 0.0
 
 
 class StallConstants(Table):
-    """The Beddoes-Leishman constants at one Mach number.
+    """The stall constants at one Mach number: those of Beddoes-Leishman, and then the low-speed model's.
 
     `alpha1_deg` is counted from the zero-lift angle. A `negative` key holds below that angle, is a magnitude
     like its twin, and defaults to it. Time constants are in semichords of travel.
@@ -46,13 +82,33 @@ class StallConstants(Table):
     negative_k1: Number | None = None
     negative_k2: Number | None = None
     negative_cn1: Positive | None = None
+    polar: (
+        Annotated[
+            tuple[tuple[Number, Number, Number, Number], ...], Field(min_length=3, max_length=MOST_POLAR_ROWS)
+        ]
+        | None
+    ) = None
+    """Rows of α in degrees, C_L, C_D and C_M. Without them, the constants above give the steady curves."""
+    low_speed: LowSpeedConstants | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.polar and any(low[0] >= high[0] for low, high in pairwise(self.polar)):
+            raise InputError("the angles of the polar must increase from row to row. Sort them.")
+        return self
 
     @cached_property
     def numbers(self) -> dict[str, float]:
-        """Every constant by its key, with the negative side filled in."""
+        """Every constant by its key, with the negative side and the defaults filled in."""
+        numbers = {key: value for key, value in self if key not in ("polar", "low_speed")}
+        numbers |= dict(self.low_speed or LowSpeedConstants())
+        if numbers["stall_deg"] is None:
+            numbers["stall_deg"] = self.cn1 / self.cn_alpha_per_deg
+            if self.negative_cn1 and numbers["negative_stall_deg"] is None:
+                numbers["negative_stall_deg"] = self.negative_cn1 / self.cn_alpha_per_deg
         return {
-            key: getattr(self, key.removeprefix("negative_")) if value is None else value
-            for key, value in self
+            key: numbers[key.removeprefix("negative_")] if value is None else value
+            for key, value in numbers.items()
         }
 
 
@@ -78,14 +134,19 @@ class Airfoil(Table):
             raise InputError("table: the Mach numbers must increase from one [[table]] to the next.")
         return self
 
-    def constants(self, mach: float) -> dict[str, float]:
-        """The constants at a Mach number: linear between rows, and held beyond the ends."""
+    def neighbours(self, mach: float) -> tuple[int, int, float]:
+        """The rows on either side of a Mach number, and the upper one's share. The end rows are held."""
         above = bisect([row.mach for row in self.table], mach)
         if above in (0, len(self.table)):
-            return self.table[max(above - 1, 0)].numbers
-        low, high = self.table[above - 1], self.table[above]
-        share = (mach - low.mach) / (high.mach - low.mach)
-        return {key: value + share * (high.numbers[key] - value) for key, value in low.numbers.items()}
+            return max(above - 1, 0), max(above - 1, 0), 0.0
+        low, high = self.table[above - 1].mach, self.table[above].mach
+        return above - 1, above, (mach - low) / (high - low)
+
+    def constants(self, mach: float) -> dict[str, float]:
+        """The constants at a Mach number: linear between rows, and held beyond the ends."""
+        below, above, share = self.neighbours(mach)
+        low, high = self.table[below].numbers, self.table[above].numbers
+        return {key: value + share * (high[key] - value) for key, value in low.items()} if share else low
 
     def stall_angles(self, mach: float) -> tuple[float, float] | None:
         """The incidences between which steady flow stays attached, if the airfoil has constants."""

@@ -1,0 +1,1 @@
+"""A dynamic stall model for low Mach numbers, built on the steady polar."""

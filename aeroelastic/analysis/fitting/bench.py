@@ -1,0 +1,117 @@
+"""A measured loop, set up to be run again and again with other constants."""
+
+from collections.abc import Mapping
+from math import ceil, pi
+from typing import Any
+
+import numpy as np
+
+from aeroelastic.aero.airfoil import Airfoil, StallConstants
+from aeroelastic.aero.low_speed.model import LowSpeedOptions, LowSpeedStall, Parameters, dynamic_parameters
+from aeroelastic.aero.model import Model, Setting
+from aeroelastic.aero.registry import build_model
+from aeroelastic.analysis.prescribed import COLUMN, Response, even_phases, settled_cycle
+from aeroelastic.analysis.score import loop_motion, targets
+from aeroelastic.arrays import Array
+from aeroelastic.files.measurements import Measurement
+from aeroelastic.files.section_tables import Air
+from aeroelastic.kernels.jit import jit_allocating
+from aeroelastic.kernels.linking import Link
+from aeroelastic.system.driven import Drive
+from aeroelastic.system.ode import call_ode
+
+LOW_SPEED, CLASSIC = "low-speed-stall", "beddoes-leishman"
+SEMICHORD = 0.5
+"""The loads do not depend on it."""
+LONGEST_STEP, SETTLING = 0.6, 80.0
+"""In semichords of travel."""
+FEWEST_STEPS = 60
+_LOADS = len(COLUMN)
+
+
+def model_for(aero: str, airfoil: Airfoil) -> Model:
+    return build_model(aero, Setting(SEMICHORD, Air().speed_of_sound, airfoil))
+
+
+def cycle_of(model: Model, loop: Measurement, **options: Any) -> Response:
+    """The settled cycle, just as `loads` finds it."""
+    speed = (loop.mach or 0.0) * model.setting.speed_of_sound
+    return settled_cycle(model, speed, loop_motion(loop, SEMICHORD, speed), **options)
+
+
+class Bench:
+    """Works with any constants of the Beddoes-Leishman model."""
+
+    difference_step = 1e-2
+    """Large enough to drown the noise of an adaptive integrator."""
+
+    def __init__(self, airfoil: Airfoil, loop: Measurement) -> None:
+        self.loop, self.mach = loop, loop.mach or 0.0
+        self.constants, self.targets = airfoil.constants(self.mach), targets(loop)
+
+    def run(self, constants: Mapping[str, float]) -> Response:
+        row = StallConstants.from_keys(
+            {k: v for k, v in constants.items() if k in StallConstants.model_fields}
+        )
+        return cycle_of(model_for(CLASSIC, Airfoil(table=(row,))), self.loop, points=180, tolerance=1e-3)
+
+
+class _Adjustable(LowSpeedStall):
+    """Keeps one record of parameters, which may then be changed in place."""
+
+    record: Any = None
+
+    def parameters(self, speed: float) -> Parameters:
+        if self.record is None:
+            self.record = super().parameters(speed)
+        kept: Parameters = self.record
+        return kept
+
+
+class SmoothBench(Bench):
+    """For the low-speed model, which is neither stiff nor switched.
+
+    Equal steps make the loads a smooth function of the constants, and cost a tenth of an adaptive run.
+    """
+
+    difference_step = 1e-5
+
+    def __init__(self, airfoil: Airfoil, loop: Measurement) -> None:
+        super().__init__(airfoil, loop)
+        setting = Setting(SEMICHORD, Air().speed_of_sound, airfoil)
+        self._model, speed = (
+            _Adjustable(LOW_SPEED, setting, LowSpeedOptions()),
+            self.mach * setting.speed_of_sound,
+        )
+        motion = loop_motion(loop, SEMICHORD, speed)
+        drive, travel = Drive(speed, motion), motion.period * speed / SEMICHORD
+        self._ode, self._start = drive.ode(self._model, motion.period, 1.0)
+        count = 4 * ceil(max(travel / LONGEST_STEP, FEWEST_STEPS) / 4)
+        self._step, self._settling = motion.period / count, ceil(SETTLING / travel * count)
+        self._first_row = round(count * drive.start_phase / (2.0 * pi)) % count
+        self._phases = even_phases(count)
+
+    def run(self, constants: Mapping[str, float]) -> Response:
+        for key, value in dynamic_parameters(constants, self.mach).items():
+            self._model.record[key] = value
+        loads = np.empty((self._phases.size, _LOADS))
+        _march(self._ode.link, self._start.y.copy(), self._step, self._settling, self._first_row, loads)
+        return Response(self._phases, loads)
+
+
+@jit_allocating
+def _march(ode: Link, y: Array, step: float, settling: int, first_row: int, loads: Array) -> None:
+    """The classical Runge-Kutta scheme. Each pass round the cycle overwrites the last."""
+    none, trial, total, rates = np.empty(0), y.copy(), np.empty(y.size), np.empty(y.size)
+    for count in range(settling + len(loads)):
+        found = call_ode(ode, count * step, y, none, rates, none)
+        for column in range(_LOADS):
+            loads[(first_row + count) % len(loads), column] = found[column]
+        total[:] = 0.0
+        for reach, weight in ((0.5, 1.0), (0.5, 2.0), (1.0, 2.0)):
+            for state in range(y.size):
+                total[state] += weight * rates[state]
+                trial[state] = y[state] + reach * step * rates[state]
+            call_ode(ode, (count + reach) * step, trial, none, rates, none)
+        for state in range(y.size):
+            y[state] += step / 6.0 * (total[state] + rates[state])

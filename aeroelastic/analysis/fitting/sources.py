@@ -1,0 +1,129 @@
+"""The polars and loops that `fit` was given, checked and put in order of Mach number."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from os import fspath
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from aeroelastic.aero.airfoil import MOST_ROWS, Airfoil
+from aeroelastic.aero.shapes import naca_digits
+from aeroelastic.errors import InputError
+from aeroelastic.files.measurements import Measurement, read_measurements
+from aeroelastic.files.output import PathLike
+from aeroelastic.files.polars import Polar, read_polars
+from aeroelastic.files.polars.neural import neural_polar, read_shape
+from aeroelastic.files.text import is_file
+
+MOST_LOOPS = 500
+LOOP_FREQUENCIES = (1e-3, 2.0)
+MOST_LISTED = 40
+SAME_MACH = 1e-4
+
+
+class Source(NamedTuple):
+    where: str
+    """How messages name it."""
+    polar: Polar
+    shape: Airfoil | None = None
+
+
+def read_sources(
+    names: Sequence[PathLike], table: int | None, mach: float | None, reynolds: float | None
+) -> list[Source]:
+    """One polar, or several at different Mach numbers."""
+    if table is not None and len(names) > 1:
+        raise InputError("table chooses from one file, but several were given. Leave one or the other out.")
+    sources = [source for name in names for source in _chosen(name, _read(name, reynolds), table)]
+    if len(sources) == 1:
+        where, polar, shape = sources[0]
+        polar = replace(polar, mach=polar.mach if mach is None else mach, reynolds=reynolds or polar.reynolds)
+        return [Source(where, polar, shape)]
+    if mach is not None:
+        raise InputError(
+            f"mach is for one polar, but there are {len(sources)}. Leave it out, or add --table."
+        )
+    if not _differ_in_mach(sources):
+        raise InputError(
+            "Several polars make a table in Mach number, so each must state a different one:\n"
+            f"{_listed(sources)}\nAdd a line like '# mach: 0.1' to each, or fit them one at a time."
+        )
+    if len(sources) > MOST_ROWS - 2:
+        raise InputError(f"There are {len(sources)} polars; the limit is {MOST_ROWS - 2}. Leave some out.")
+    return sorted(sources, key=lambda source: source.polar.mach or 0.0)
+
+
+def _read(name: PathLike, reynolds: float | None) -> list[Source]:
+    if is_file(Path(name)) or not naca_digits(fspath(name)):
+        try:
+            polars = read_polars(name)
+        except InputError as error:
+            try:
+                shape = read_shape(name)
+            except InputError:
+                raise error from None
+        else:
+            numbers = [f", table {n + 1}" if len(polars) > 1 else "" for n in range(len(polars))]
+            return [Source(f"{name}{number}", polar) for number, polar in zip(numbers, polars, strict=True)]
+    else:
+        shape = read_shape(name)
+    if reynolds is None:
+        raise InputError(
+            f"{name}: is a shape, not a polar. Add --reynolds to have NeuralFoil predict one, "
+            "or give a polar file."
+        )
+    return [Source(fspath(name), neural_polar(shape, reynolds), shape)]
+
+
+def _chosen(name: PathLike, sources: list[Source], table: int | None) -> list[Source]:
+    if table is None and (len(sources) == 1 or _differ_in_mach(sources)):
+        return sources
+    if isinstance(table, int) and not isinstance(table, bool) and 1 <= table <= len(sources):
+        return [sources[table - 1]]
+    problem = f"holds {len(sources)} tables" if table is None else f"has no table {table!r}"
+    raise InputError(f"{name}: {problem}. Choose one with --table N:\n{_listed(sources)}")
+
+
+def _differ_in_mach(sources: list[Source]) -> bool:
+    machs = sorted(source.polar.mach for source in sources if source.polar.mach is not None)
+    return len(machs) == len(sources) and bool((np.diff(machs) > SAME_MACH).all())
+
+
+def _listed(sources: list[Source]) -> str:
+    lines = []
+    for number, (_, polar, _) in enumerate(sources[:MOST_LISTED], 1):
+        mach = "" if polar.mach is None else f", Mach {polar.mach:g}"
+        reynolds = f", Reynolds number {polar.reynolds:.3g}" if polar.reynolds else ""
+        angles = f"{np.degrees(polar.alpha.min()):.4g}° to {np.degrees(polar.alpha.max()):.4g}°"
+        lines.append(f"  {number}: {polar.label}{mach}{reynolds}, {polar.alpha.size} rows from {angles}")
+    return "\n".join(lines + ["  …"] * (len(sources) > MOST_LISTED))
+
+
+def read_loops(place: PathLike, mach: float | None) -> tuple[list[Measurement], list[str]]:
+    """The loops, in order of file name, and warnings. `mach` is for those that state none."""
+    everything = read_measurements(place)
+    loops = [each for each in everything if each.is_loop and {each.lift_name, "cm"} & each.loads.keys()]
+    if not loops:
+        raise InputError(
+            f"{place}: holds no loop to calibrate on. A loop has the columns phase_deg, and cl, cn or cm."
+        )
+    if len(loops) > MOST_LOOPS:
+        raise InputError(f"{place}: holds {len(loops)} loops; the limit is {MOST_LOOPS}. Leave some out.")
+    low, high = LOOP_FREQUENCIES
+    for loop in loops:
+        if not low <= (loop.reduced_frequency or 0.0) <= high:
+            raise InputError(
+                f"{loop.path}: reduced_frequency is {loop.reduced_frequency:g}. "
+                f"Calibrate on loops from {low:g} to {high:g}; a slower one is a steady polar."
+            )
+        if loop.mach is None and not mach:
+            raise InputError(f"{loop.path}: mach is missing. Add '# mach: 0.1', or give --mach.")
+    lines = []
+    if unused := len(everything) - len(loops):
+        lines.append(f"{place}: {unused} of the files are not loops of lift or moment, and were passed over.")
+    names = {"".join(loop.airfoil.lower().split()): loop.airfoil for loop in loops if loop.airfoil}
+    if len(names) > 1:
+        lines.append(f"{place}: the loops name different airfoils: {', '.join(names.values())}.")
+    return [replace(loop, mach=loop.mach or mach) for loop in loops], lines
