@@ -20,7 +20,7 @@ ENOUGH_STEPS_PER_PERIOD = 20
 FEWEST_STEPS_PER_PERIOD = 8
 """With fewer a motion cannot be followed at all, so the step is cut short of the paper's one chord."""
 WAKE_VORTICES = 500
-"""Older vortices count as infinitely far away, which changes the lift by 0.1 % of what shed them."""
+"""Older ones gather in the last place and fade. That alters the lift by under 0.1 % of what shed them."""
 
 # The loss of total head across the dead air, over ½ρV²: at the stall angle, and from 45° on.
 HEAD_AT_STALL, FULL_HEAD, FULL_HEAD_ANGLE = 1.6, 2.0, radians(45)
@@ -132,6 +132,8 @@ class AxiomaticStepper:
         self.row = int(separated and falling)
         self.wake_waited = separated and not self.wake_waited
         if not self.wake_waited:
+            # Dropping the oldest outright would leave an echo of the start, which looks like a growing mode.
+            self.wake[:, -2] += self.wake[:, -1] * (1 - 1 / WAKE_VORTICES)
             self.wake[:, 1:] = self.wake[:, :-1]
             self.wake[:, 0] = 0
 
@@ -194,7 +196,8 @@ class AxiomaticStepper:
         forces = [(2 * tangential * front, 0.25)]
         if self.stage is Stage.HALF_REATTACHMENT:
             return [*forces, (dead_air / 2, 0.75)], 0.5
-        forces.append((2 * growth, 0.5))
+        # The potential jumps across the chord behind the vortex, so its rate presses there.
+        forces.append((2 * growth, 0.625))
         if self.stage is Stage.HALF_SEPARATION:
             extent = (self.stalled_for - 1) / 4
             sheets = self.side * 2 * extent * wind_speed * (wind_speed - tangential)

@@ -76,6 +76,12 @@ def test_a_held_section_tends_to_the_steady_curve(alpha_deg):
     )
 
 
+def test_the_end_of_the_wake_leaves_no_echo():
+    loads, _ = drive(MODEL, lambda _: Motion(1.0, 0.1), 1.0, 700, held=Motion(1.0))
+    gains = np.diff(loads.cl[400:])
+    assert gains.max() < 1.01 * gains[0]
+
+
 def test_both_signs_of_incidence_mirror():
     for mean, pitch, plunge in np.random.default_rng(1).uniform(-0.5, 0.5, (5, 3)):
         up, _ = drive(MODEL, sinusoid(0.1, mean=mean, pitch=pitch, plunge=plunge), 1.0, 70)
