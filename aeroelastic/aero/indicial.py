@@ -38,6 +38,7 @@ VORTEX_LEVER = 0.20
 LONGEST_PLAIN_PERIOD = 64.0
 """In semichords. A longer period gets more steps in proportion, to resolve the stall's time constants."""
 MOST_EXTRA_STEPS = 16.0
+_TINY = 1e-100
 
 Lags = Annotated[Array, 8]
 
@@ -138,13 +139,15 @@ def _advance(p: Parameters, old: Air, new: Air, motion: Motion) -> Coefficients:
 
     # Stall begins and ends within the step, so that the loads are continuous in the motion being tried.
     stalled_share = (max(new.excess, 0.0) + max(old.excess, 0.0)) / (
-        abs(new.excess) + abs(old.excess) + 1e-300
+        abs(new.excess) + abs(old.excess) + _TINY
     )
     clock = old.clock + stalled_share * p.travel
     unfed_share = min(max((clock - p.t_vl) / p.travel, 0.0), stalled_share)
     new.vortex = _recur(old.vortex, (1.0 - unfed_share) * (new.lost - old.lost), p.travel / p.t_v)
     new.clock = clock if new.excess > 0.0 else 0.0
-    lever = stalled_share * VORTEX_LEVER * (1.0 - cos(pi * min(clock / p.t_vl, 2.0)))
+    # The vortex's moment ends with the stall. Fading it over the step around that instant keeps its impulse.
+    lasting = min(max(0.5 + new.excess / max(old.excess - new.excess, _TINY), 0.0), 1.0)
+    lever = lasting * VORTEX_LEVER * (1.0 - cos(pi * min(clock / p.t_vl, 2.0)))
 
     cn = separated + flow.cn_impulsive + new.vortex
     cc = p.eta * p.attached.cn_alpha * root * flow.effective**2

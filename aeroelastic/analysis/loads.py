@@ -100,17 +100,16 @@ class LoadsResult(Result):
         return columns
 
     def _headline(self) -> str:
+        cl, cm = self.loops[0].cl, self.loops[0].cm
+        ranges = f"lift {cl.min():.4g} to {cl.max():.4g}; moment {cm.min():.3g} to {cm.max():.3g}"
+        extent = ranges if len(self.loops) == 1 else f"{len(self.loops)} files"
+        return f"{self.aero}, {self.airfoil}: " + "; ".join(filter(None, (extent, self._findings())))
+
+    def _findings(self) -> str:
         score = _describe_score(self.lift_rms, self.moment_rms)
         if len(self.loops) > 1:
-            return f"{self.aero}, {self.airfoil}: {len(self.loops)} files{score and '; mean '}{score}"
-        (loop,) = self.loops
-        parts = [
-            f"lift {loop.cl.min():.4g} to {loop.cl.max():.4g}",
-            f"moment {loop.cm.min():.3g} to {loop.cm.max():.3g}",
-            _describe_work(loop.work_per_cycle),
-            score,
-        ]
-        return f"{self.aero}, {self.airfoil}: " + "; ".join(filter(None, parts))
+            return score and f"mean {score}"
+        return "; ".join(filter(None, (_describe_work(self.loops[0].work_per_cycle), score)))
 
     def _figure(self) -> "Figure":
         from aeroelastic.plots.loads import draw_loop, draw_loops
@@ -121,7 +120,9 @@ class LoadsResult(Result):
             shown = [shown[round(rank)] for rank in np.linspace(0, len(shown) - 1, MOST_LOOPS_DRAWN)]
             title += f"\n{MOST_LOOPS_DRAWN} of them, evenly spread from the best lift score to the worst"
         drawings = [_drawing(self._trials[index], self.loops[index]) for index in shown]
-        return draw_loops(drawings, title) if len(drawings) > 1 else draw_loop(drawings[0], title)
+        if len(drawings) > 1:
+            return draw_loops(drawings, title)
+        return draw_loop(drawings[0], f"{self.aero}, {self.airfoil}; {drawings[0].label}\n{self._findings()}")
 
 
 def loads(

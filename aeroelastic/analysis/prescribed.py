@@ -13,7 +13,7 @@ from aeroelastic.aero.registry import refusal
 from aeroelastic.arrays import Array
 from aeroelastic.errors import ComputationError, InputError
 from aeroelastic.integrate.compiled_run import LEAST_STEPS_PER_PERIOD
-from aeroelastic.integrate.integrators import start_run
+from aeroelastic.integrate.integrators import TIGHTEST_TOLERANCE, start_run
 from aeroelastic.integrate.march import PRESCRIBED_MOTION
 from aeroelastic.parallel import check_interrupted
 from aeroelastic.system.driven import Drive
@@ -23,10 +23,15 @@ CYCLE_POINTS = 720
 CYCLE_TOLERANCE = 1e-4
 HISTORY_TOLERANCE = 1e-6
 """Tighter, because the impulsive loads magnify the error in following a history by 4/M."""
+SOLVE_IVP_TOLERANCE = 1e-7
+SLOW_MACH = 0.02
+LONGEST_PLAIN_PERIOD, MOST_EXTRA_STEPS = 200.0, 1000.0
+"""A period of more semichords gets more steps in proportion, up to this factor."""
 SMALLEST_SWING = 1e-5
 WAKE_MEMORY = 25.0
 """Semichords of travel over which the slowest lags fade by a factor of e."""
-SETTLED_CHANGE, SETTLED_STEPPED_CHANGE = 1e-4, 2e-3
+SETTLED_CHANGE, VISIBLE_CHANGE = 1e-4, 2e-3
+"""From one cycle to the next. Time-stepped models, which cost more, need only get below the second."""
 FEWEST_CYCLES_TRIED, LONGEST_SETTLING = 12, 800.0
 """A cycle is given this many periods to settle, or this many semichords if that is longer."""
 FEWEST_STEPPED_CYCLES_TRIED, LONGEST_STEPPED_SETTLING = 6, 150.0
@@ -86,12 +91,11 @@ def follow_history(
     """The loads at the history's times."""
     drive, times = Drive(speed, motion), motion.times
     if isinstance(model, StateSpaceModel):
-        period = min(motion.period, LEAST_STEPS_PER_PERIOD * motion.longest_step)
+        period = min(_resolved_period(model, drive, integrator), LEAST_STEPS_PER_PERIOD * motion.longest_step)
         _check_steps(model, times[-1] / period * LEAST_STEPS_PER_PERIOD)
         ode, start = drive.ode(model, period, 1.0)
-        run = start_run(
-            integrator, ode, start, tolerance=_tolerance(integrator, tolerance, HISTORY_TOLERANCE)
-        )
+        tolerance = tolerance or _tolerance(model, speed, integrator, HISTORY_TOLERANCE)
+        run = start_run(integrator, ode, start, tolerance=tolerance)
         return _checked(model, Response(times, run.advance(times[-1], times).loads))
     if not isinstance(model, SteppedModel):
         raise refusal(model, "A step, ramp or recorded history", StateSpaceModel, SteppedModel)
@@ -138,8 +142,17 @@ def _checked(model: Model, response: Response) -> Response:
     return response
 
 
-def _tolerance(integrator: str, given: float | None, default: float) -> float | None:
-    return default if given is None and integrator == "compiled" else given
+def _tolerance(model: Model, speed: float, integrator: str, compiled: float) -> float:
+    """Impulsive loads are a small difference of states over M, so a very slow stream needs more digits."""
+    default = compiled if integrator == "compiled" else SOLVE_IVP_TOLERANCE
+    slowness = min(model.mach(speed) / SLOW_MACH, 1.0) if model.compressible else 1.0
+    return max(default * slowness**2, TIGHTEST_TOLERANCE)
+
+
+def _resolved_period(model: Model, drive: Drive, integrator: str) -> float:
+    """The period that bounds a step. The compiled integrator can leap over a lag, but not sample it there."""
+    period, longest = drive.motion.period, LONGEST_PLAIN_PERIOD * model.setting.semichord / drive.speed
+    return min(period, max(longest, period / MOST_EXTRA_STEPS)) if integrator == "compiled" else period
 
 
 def _check_steps(model: Model, steps: float) -> None:
@@ -185,11 +198,12 @@ def _integrated_cycle(
     period, travel = motion.period, _travel(model, drive.speed, motion)
     heave = abs(motion.plunge_amplitude) * motion.frequency_rad_s / drive.speed
     scale = min(max(abs(motion.amplitude) + heave, SMALLEST_SWING) / PRESCRIBED_MOTION, 1.0)
-    ode, start = drive.ode(model, period, scale)
-    tolerance = _tolerance(integrator, tolerance, CYCLE_TOLERANCE)
+    ode, start = drive.ode(model, _resolved_period(model, drive, integrator), scale)
+    tolerance = tolerance or _tolerance(model, drive.speed, integrator, CYCLE_TOLERANCE)
     run = start_run(integrator, ode, start, tolerance=tolerance)
     # A short cycle changes little from one to the next even while much of the start is left.
-    allowed = max(SETTLED_CHANGE * min(travel / WAKE_MEMORY, 1.0), 3.0 * (tolerance or 0.0))
+    wanted = min(SETTLED_CHANGE, 100.0 * tolerance)
+    allowed = max(wanted * min(max(travel / WAKE_MEMORY, 0.2), 1.0), 2.0 * tolerance)
     memories = 2.0 if travel > WAKE_MEMORY else 8.0
     first = ceil(max(memories * WAKE_MEMORY / travel, model.forcing_end / period + 0.75))
     last = first + max(FEWEST_CYCLES_TRIED, ceil(LONGEST_SETTLING / travel))
@@ -198,11 +212,12 @@ def _integrated_cycle(
     offsets = phases / motion.frequency_rad_s
     for cycle in range(first, last + 1):
         before = run.state.y.copy()
-        loads = run.advance((cycle + 1) * period, cycle * period + offsets).loads
-        change = float((np.abs(run.state.y - before) / (ode.scales + np.abs(before))).max())
+        _, states, loads = run.advance((cycle + 1) * period, cycle * period + offsets)
+        drift = np.abs(run.state.y - before) - 10.0 * SOLVE_IVP_TOLERANCE * np.abs(before)
+        change = float((drift / (ode.scales + np.ptp(states, axis=0))).max())
         if change <= allowed:
-            return loads, 0.0
-    return loads, change
+            break
+    return loads, change if change > max(allowed, VISIBLE_CHANGE) else 0.0
 
 
 def _stepped(model: SteppedModel, drive: Drive, step: float) -> Iterator[Coefficients]:
@@ -229,7 +244,7 @@ def _stepped_cycle(model: SteppedModel, drive: Drive, motion: Sinusoid, phases: 
     cycles = max(FEWEST_STEPPED_CYCLES_TRIED, min(ceil(LONGEST_STEPPED_SETTLING / travel), 40))
     _check_steps(model, steps * cycles)
     rows = islice(_stepped(model, drive, motion.period / steps), 1, None)
-    allowed, scored = SETTLED_STEPPED_CHANGE * min(travel / WAKE_MEMORY, 1.0), [COLUMN["cl"], COLUMN["cm"]]
+    allowed, scored = VISIBLE_CHANGE * min(travel / WAKE_MEMORY, 1.0), [COLUMN["cl"], COLUMN["cm"]]
     cycle = _take(rows, steps)
     for _ in range(cycles - 1):
         before, cycle = cycle[:, scored], _take(rows, steps)
@@ -238,4 +253,4 @@ def _stepped_cycle(model: SteppedModel, drive: Drive, motion: Sinusoid, phases: 
         if change <= allowed:
             break
     loads = _resampled(even_phases(steps) + 2.0 * pi / steps, cycle, phases, 2.0 * pi)
-    return loads, change if change > SETTLED_STEPPED_CHANGE else 0.0
+    return loads, change if change > VISIBLE_CHANGE else 0.0

@@ -9,7 +9,7 @@ import numpy as np
 
 from aeroelastic.aero.model import Model, Setting
 from aeroelastic.aero.registry import build_model
-from aeroelastic.analysis.inputs import LOWEST_MACH, check_number
+from aeroelastic.analysis.inputs import check_number
 from aeroelastic.analysis.score import DEFAULT_PIVOT, axis_offset, loop_motion
 from aeroelastic.errors import InputError
 from aeroelastic.files.case import Aero, Case, model_of
@@ -18,7 +18,7 @@ from aeroelastic.files.section_tables import Air
 from aeroelastic.system.motions import History, Sinusoid, ramp_motion, recorded_motion, step_motion
 
 DEFAULT_CHORD = 1.0
-HIGHEST_MACH = 0.999
+LOWEST_MACH, HIGHEST_MACH = 1e-4, 0.999
 HISTORY_POINTS = 2001
 # In semichords of travel: how long the pitch is held, the period that sets a step's resolution, and a limit.
 HOLD, STEP_PERIOD, LONGEST_HISTORY = 50.0, 10.0, 1e7

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from aeroelastic.cli import options
-from aeroelastic.cli.loads import _model_options
+from aeroelastic.cli.loads import model_options
 from aeroelastic.cli.report import deliver
 
 
@@ -52,7 +52,7 @@ def flow(
             plunge_amplitude=plunge_amplitude,
             pivot=pivot,
             duration=duration,
-            options=_model_options(assignments) if case is None else None,
+            options=model_options(assignments) if case is None else None,
         ),
         out,
         as_json,

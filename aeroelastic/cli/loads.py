@@ -80,7 +80,7 @@ def loads(
             measured=measured,
             pivot=pivot,
             chord=chord,
-            options=_model_options(assignments) if case is None else None,
+            options=model_options(assignments) if case is None else None,
             integrator=cast(Any, integrator),
             tolerance=tolerance,
             jobs=jobs,
@@ -91,7 +91,7 @@ def loads(
     )
 
 
-def _model_options(assignments: list[str] | None) -> dict[str, Any]:
+def model_options(assignments: list[str] | None) -> dict[str, Any]:
     values = {}
     for dotted, value in options.parse_assignments(assignments).items():
         table, _, key = dotted.lower().partition(".")

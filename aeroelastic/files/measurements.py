@@ -132,7 +132,7 @@ def _within(table: NumberTable, key: Quantity, low: float, high: float) -> float
 
 def _history(table: NumberTable) -> tuple[Array, Array, Array | None]:
     (time,) = table.require("time")
-    if (stuck := np.diff(time) <= 0).any():
+    if (stuck := np.diff(time) <= 1e-12 * np.abs(time).max()).any():
         raise InputError(
             f"{table.path}, line {table.lines[1:][stuck][0]}: time does not increase. "
             "Sort the rows, and write the times with enough digits to tell them apart."

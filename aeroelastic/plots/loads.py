@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from aeroelastic.arrays import Array
+from aeroelastic.arrays import Array, IntArray
 from aeroelastic.plots.style import GREY, line, new_figure, points
 
 INCIDENCE = "Incidence (°)"
@@ -42,17 +42,15 @@ def draw_loop(drawing: Drawing, title: str) -> Figure:
     if drawing.model["cd"].any():
         names.append("cc" if "cc" in drawing.measured else "cd")
     top, bottom = "ABC"[: len(names)], "DEF"[: len(names)]
-    figure, axes = new_figure(f"{title}\n{drawing.label}", f"{top};{bottom}", (10.0, 6.4))
+    # After a step the incidence is constant, and there is no loop to show.
+    has_loop = np.ptp(drawing.model["alpha_deg"]) > 1e-9
+    layout, height = (f"{top};{bottom}", 6.4) if has_loop else (bottom, 3.6)
+    figure, axes = new_figure(title, layout, (10.0, height))
     for name, upper, lower in zip(names, top, bottom, strict=True):
-        _against_incidence(axes[upper], drawing, name)
-        axes[upper].set(xlabel=INCIDENCE, ylabel=_LABELS[name])
-        at, alpha, below = drawing.model["at"], drawing.model["alpha_deg"], axes[lower]
-        below.plot(at, np.interp(alpha, drawing.steady["alpha_deg"], drawing.steady[name]), ":", color=GREY)
-        _measured(below, drawing, "at", name)
-        below.plot(at, drawing.model[name], **line(0))
-        below.set(xlabel="Phase (°)" if drawing.periodic else "Time (s)", ylabel=_LABELS[name])
-        if drawing.periodic:
-            below.set(xlim=(0, 360), xticks=range(0, 361, 90))
+        if has_loop:
+            _against_incidence(axes[upper], drawing, name)
+            axes[upper].set(xlabel=INCIDENCE, ylabel=_LABELS[name])
+        _in_time(axes[lower], drawing, name)
     _legend(figure)
     return figure
 
@@ -79,16 +77,30 @@ def draw_loops(drawings: Sequence[Drawing], title: str) -> Figure:
 def _against_incidence(axes: Axes, drawing: Drawing, name: str) -> None:
     axes.plot(drawing.steady["alpha_deg"], drawing.steady[name], ":", color=GREY, label="model, steady")
     _measured(axes, drawing, "alpha_deg", name)
-    alpha, load = drawing.model["alpha_deg"], drawing.model[name]
+    order = np.arange(drawing.model["at"].size)
+    _model(axes, drawing, "alpha_deg", name, np.append(order, 0) if drawing.periodic else order)
+
+
+def _in_time(axes: Axes, drawing: Drawing, name: str) -> None:
+    at = drawing.model["at"]
+    steady = np.interp(drawing.model["alpha_deg"], drawing.steady["alpha_deg"], drawing.steady[name])
+    axes.plot(at, steady, ":", color=GREY, label="model, steady")
+    _measured(axes, drawing, "at", name)
+    _model(axes, drawing, "at", name, np.arange(at.size))
+    axes.set(xlabel="Phase (°)" if drawing.periodic else "Time (s)", ylabel=_LABELS[name])
+    if drawing.periodic:
+        axes.set(xlim=(0, 360), xticks=range(0, 361, 90))
+
+
+def _model(axes: Axes, drawing: Drawing, against: str, name: str, rows: IntArray) -> None:
+    x, y, alpha = (drawing.model[key][rows] for key in (against, name, "alpha_deg"))
     if not drawing.periodic:
-        axes.plot(alpha, load, label="model", **line(0))
+        axes.plot(x, y, label="model", **line(0))
         return
-    # Starting at the lowest incidence makes each stroke one piece.
-    order = np.arange(alpha.size + 1) + alpha.argmin()
-    alpha, load = alpha.take(order, mode="wrap"), load.take(order, mode="wrap")
-    top = int(alpha.argmax())
-    axes.plot(alpha[: top + 1], load[: top + 1], label="model, incidence rising", **line(0))
-    axes.plot(alpha[top:], load[top:], "--", label="model, incidence falling", color=line(0)["color"])
+    falling = np.diff(alpha) < 0.0
+    for steps, dashes, word in ((~falling, "-", "rising"), (falling, "--", "falling")):
+        shown = np.where(np.append(steps, False) | np.insert(steps, 0, False), y, np.nan)
+        axes.plot(x, shown, dashes, label=f"model, incidence {word}", color=line(0)["color"])
 
 
 def _measured(axes: Axes, drawing: Drawing, against: str, name: str) -> None:

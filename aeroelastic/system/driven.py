@@ -21,12 +21,15 @@ from aeroelastic.system.motions import History, Sinusoid
 from aeroelastic.system.ode import State, SwitchedODE, ode_kernel
 
 SINE, COSINE, FIRST_AIR_STATE = range(3)
+AT_REST_TREND = 1e-8
+"""A section that has stopped counts as rising, whichever way it came, and so returns to the steady curve."""
 
 
 class Parameters(Record):
     air: Link
     speed: float
     axis_offset: float
+    time_scale: float
     start_time: float
     frequency: float
     mean: float
@@ -50,6 +53,8 @@ def _motion(p: Parameters, time: float, sine: float, cosine: float) -> Motion:
         p.frequency * (p.plunge_sine * cosine - p.plunge_cosine * sine) - p.axis_offset * pitch_rate
     )
     plunge_acceleration -= p.frequency**2 * swing + p.axis_offset * pitch_acceleration
+    # Models use the trend as a guard, which must be of order one to be located.
+    trend = p.time_scale * incidence_rate(p.speed, pitch_rate, plunge_rate, plunge_acceleration)
     return Motion(
         speed=p.speed,
         pitch=pitch,
@@ -58,7 +63,7 @@ def _motion(p: Parameters, time: float, sine: float, cosine: float) -> Motion:
         plunge=plunge,
         plunge_rate=plunge_rate,
         plunge_acceleration=plunge_acceleration,
-        incidence_trend=incidence_rate(p.speed, pitch_rate, plunge_rate, plunge_acceleration),
+        incidence_trend=trend + AT_REST_TREND * pitch,
         time=p.start_time + time,
         speed_rate=0.0,
         induced=0.0,
@@ -97,7 +102,9 @@ class Drive:
         else:
             self.held_pitch = motion.held_pitch
             keys = {"pitch": link_piecewise(motion.pitch), "plunge": link_piecewise(motion.plunge)}
-        self._parameters = Parameters.pack(speed=speed, axis_offset=motion.axis_offset, **keys)
+        self._parameters = Parameters.pack(
+            speed=speed, axis_offset=motion.axis_offset, time_scale=motion.period / (2.0 * pi), **keys
+        )
         self._frequency = float(self._parameters.frequency)
 
     def at(self, time: float) -> Motion:

@@ -12,6 +12,8 @@ from aeroelastic.kernels.piecewise import piecewise_rows, piecewise_values
 NO_PLUNGE: Array = np.empty((0, 5))
 RAMP_CORNER = 0.05
 """The share of a ramp's length over which each of its corners is rounded."""
+SPARSE_ROWS, SPARSE_POINTS = 50, 1000
+"""A record with fewer rows gets its loads at about this many times."""
 WIDEST_SMOOTHING = 21
 NOISE_ALLOWANCE = 1.5
 """Real noise is not quite white, so its finest part understates it."""
@@ -75,9 +77,12 @@ def ramp_motion(start: float, size: float, length: float, times: Array, axis_off
     """Pitch at the rate size/length, then hold. Rounded corners keep the apparent-mass loads finite."""
     from scipy.interpolate import PPoly
 
-    corner, rate = RAMP_CORNER * length, size / length
-    breaks = [0.0, corner, length, length + corner, 2.0 * length]
-    pitch = PPoly([[rate / corner, 0.0, -rate / corner, 0.0]], breaks).antiderivative(2)
+    # The acceleration is a triangular pulse at each corner. A jump in it would be one in the models' rates.
+    half = RAMP_CORNER * length / 2.0
+    peak = size / length / half
+    breaks = [0.0, half, 2.0 * half, length, length + half, length + 2.0 * half, 2.0 * length]
+    slopes, values = peak / half * np.array([1, -1, 0, -1, 1, 0]), peak * np.array([0, 1, 0, 0, -1, 0])
+    pitch = PPoly([slopes, values], breaks).antiderivative(2)
     pitch.c[-1] += start
     return History(times, start, length, piecewise_rows(pitch), axis_offset=axis_offset)
 
@@ -94,6 +99,8 @@ def recorded_motion(time: Array, pitch: Array, plunge: Array | None, axis_offset
     rows = [piecewise_rows(_through(times, each)) for each in records]
     period, longest_step = float(min([times[-1], *periods])), 2.0 * float(np.median(np.diff(times)))
     plunge_rows = NO_PLUNGE if plunge is None else rows[1]
+    if times.size < SPARSE_ROWS:
+        times = _subdivided(times, SPARSE_POINTS // times.size)
     return History(times, float(records[0][0]), period, rows[0], plunge_rows, axis_offset, longest_step)
 
 
@@ -115,10 +122,23 @@ def _without_noise(values: Array) -> Array:
 
 
 def _through(times: Array, values: Array) -> Any:
-    """A cubic spline, whose accelerations are good; or, where it would ring, a monotone cubic."""
+    """A cubic spline through the samples; or, where that would ring, through a monotone curve of them."""
     from scipy.interpolate import CubicSpline, PchipInterpolator
 
     spline, monotone = CubicSpline(times, values), PchipInterpolator(times, values)
     between = (times[1:] + times[:-1]) / 2.0
-    rings = np.abs(spline(between) - monotone(between)).max() > LARGEST_RINGING * np.ptp(values)
-    return monotone if rings else spline
+    if np.abs(spline(between) - monotone(between)).max() <= LARGEST_RINGING * np.ptp(values):
+        return spline
+    # Its acceleration jumps at each sample, so it is splined in turn, on a fine mesh with no abrupt changes.
+    finer = _subdivided(times, 4)
+    while True:
+        gaps = np.pad(np.diff(finer), 1, mode="edge")
+        long = np.flatnonzero(gaps[1:-1] > 2.5 * np.minimum(gaps[:-2], gaps[2:]))
+        if not long.size:
+            return CubicSpline(finer, monotone(finer))
+        finer = np.insert(finer, long + 1, (finer[long] + finer[long + 1]) / 2.0)
+
+
+def _subdivided(times: Array, parts: int) -> Array:
+    rows = np.arange(times.size, dtype=np.float64)
+    return np.asarray(np.interp(np.arange(parts * (times.size - 1) + 1) / parts, rows, times))
