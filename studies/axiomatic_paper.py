@@ -10,11 +10,10 @@ from pathlib import Path
 import numpy as np
 from matplotlib import rc_context
 
+import aeroelastic as ae
 from aeroelastic.aero.airfoil import Airfoil
 from aeroelastic.aero.model import Setting
 from aeroelastic.aero.registry import build_model
-from aeroelastic.analysis.loads import loads
-from aeroelastic.errors import AeroelasticWarning
 from aeroelastic.plots.style import GREY, line, new_figure, paper_style, save_figure
 from studies.panel_accuracy import drive, sinusoid
 
@@ -22,7 +21,7 @@ FIGURE = Path(__file__).parent.parent / "docs/figures/axiomatic.png"
 
 
 def run(speed=30.0, **motion):
-    return loads(aero="axiomatic", speed=speed, **motion).loops[0]
+    return ae.loads(aero="axiomatic", speed=speed, **motion).loops[0]
 
 
 def amplitude_loss(amplitude_deg):
@@ -79,6 +78,8 @@ def draw():
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore", AeroelasticWarning)  # the paper's own cases have few steps, and reach 90°
+    warnings.simplefilter(
+        "ignore", ae.AeroelasticWarning
+    )  # the paper's own cases have few steps, and reach 90°
     with paper_style(), rc_context({"savefig.dpi": 90}):
         draw()

@@ -1,12 +1,12 @@
 """The panel method against exact solutions: Kármán-Trefftz, Wagner and Theodorsen.
 
 These need motions that no analysis prescribes, so the model is stepped directly. Chord and speed are 1.
+Run with `python -m studies.panel_accuracy`.
 """
 
 import numpy as np
-from scipy.integrate import quad
-from scipy.special import hankel2
 
+import aeroelastic as ae
 from aeroelastic.aero.airfoil import Airfoil
 from aeroelastic.aero.model import Setting
 from aeroelastic.aero.motion import Coefficients, Motion
@@ -66,31 +66,17 @@ def steady_error(panels, **shape):
     return panel(airfoil, panels=panels).start(Motion(1.0, alpha), 0.1)[1].cl / exact(alpha) - 1
 
 
-def lift_deficiency(k):
-    return hankel2(1, k) / (hankel2(1, k) + 1j * hankel2(0, k))
-
-
-def wagner(semichords):
-    """Wagner's function, as the sine transform of the real part of Theodorsen's."""
-
-    def excess(k):
-        return (lift_deficiency(k).real - 0.5) / k
-
-    low = quad(lambda k: excess(k) * np.sin(k * semichords), 0, 1, limit=200)[0]
-    return 0.5 + 2 / np.pi * (low + quad(excess, 1, np.inf, weight="sin", wvar=semichords)[0])
-
-
 def wagner_error(panels, step):
     """The largest relative error from one chord of travel to twenty."""
     model = panel("0001", panels=panels)
     loads, _ = drive(model, lambda _: Motion(1.0, SMALL), step, round(20 / step), held=Motion(1.0))
-    chords = [1, 1.5, 2, 3, 5, 10, 20]
-    return max(abs(loads.cl[round(s / step) - 1] / (2 * np.pi * SMALL * wagner(2 * s)) - 1) for s in chords)
+    chords = step * np.arange(1, loads.cl.size + 1)
+    return np.abs(loads.cl / (2 * np.pi * SMALL * ae.wagner(2 * chords)) - 1)[chords >= 1].max()
 
 
 def theodorsen_error(k, **options):
     """The largest relative error in amplitude, and in phase in degrees, over both loads and both motions."""
-    circulatory = 2 * np.pi * lift_deficiency(k)
+    circulatory = 2 * np.pi * ae.theodorsen(k)
     exact = {
         "pitch": (circulatory * (1 + 1j * k) + np.pi * k * (1j - k / 2), np.pi * k * (3 * k / 16 - 0.5j)),
         "plunge": (2 * k * (1j * circulatory - np.pi * k), np.pi * k * k / 2),
@@ -131,3 +117,8 @@ if __name__ == "__main__":
         )
         errors = np.abs(merged - whole).max(axis=1) / np.abs(whole).max()
         print(f"merging at 0.1 and 0.05, ±{pitch_deg}° at k = {k}: {errors[0]:.3%}, {errors[1]:.3%}")
+    for name in ("hodges-pierce", "wind-tunnel", "lightly-damped", "lee-cubic", "naca-496", "bristol"):
+        case = ae.load_case(name).updated({"aero.airfoil": "naca0001"})
+        exact, *speeds = (ae.flutter(case, aero=aero).speed for aero in ("theodorsen", "panel", "axiomatic"))
+        errors = ", ".join(f"{speed:.3f} ({speed / exact - 1:+.2%})" for speed in speeds)
+        print(f"{name}: flutter at {exact:.3f} m/s; panel and axiomatic {errors}")

@@ -10,13 +10,11 @@ from pathlib import Path
 import numpy as np
 from matplotlib import rc_context
 
+import aeroelastic as ae
 from aeroelastic.analysis.flow import flow
-from aeroelastic.analysis.loads import loads
-from aeroelastic.errors import AeroelasticWarning
 from aeroelastic.files.measurements import read_measurements
 from aeroelastic.plots.flow import wake_axes
 from aeroelastic.plots.style import GREY, line, new_figure, paper_style, points, save_figure
-from studies.panel_accuracy import lift_deficiency, wagner
 
 FIGURES = Path(__file__).parent.parent / "docs/figures"
 # The chord is 1 m, so at 1 m/s a second is a chord of travel.
@@ -42,17 +40,15 @@ def step_and_fast_pitch():
     axes["A"].plot(steady.station, steady.cp[0], label="steady", **line(0))
     axes["A"].set(xlabel="Fraction of the chord", ylabel="Pressure coefficient", ylim=(1.1, -2.3))
 
-    step, chords = loads(step_deg=5, duration=20, **PANEL, **fine).loops[0], np.linspace(0.1, 20, 80)
+    step, chords = ae.loads(step_deg=5, duration=20, **PANEL, **fine).loops[0], np.linspace(0.1, 20, 80)
     axes["B"].plot(step.time, step.cl / steady.cl[0], label="panel", **line(0))
-    axes["B"].plot(chords, [wagner(2 * each) for each in chords], label="Wagner (flat plate)", **line(1))
+    axes["B"].plot(chords, ae.wagner(2 * chords), label="Wagner (flat plate)", **line(1))
     axes["B"].set(xlabel="Chords travelled", ylabel="Lift over steady lift", ylim=(0, 1))
     draw_wake(axes["C"], flow(step_deg=5, duration=4, **PANEL, **fine), "The starting vortex")
 
-    loop, k = loads(**FAST_PITCH, **PANEL).loops[0], 10
-    exact = np.radians(0.573) * np.pi * (2 * lift_deficiency(k) * (1 + 1.5j * k) + 1j * k - k * k)
-    linear = (exact * np.exp(1j * np.radians(loop.phase_deg))).imag
+    loop, plate = (ae.loads(**FAST_PITCH, speed=1, aero=aero).loops[0] for aero in ("panel", "theodorsen"))
     axes["D"].plot(loop.phase_deg, loop.cl, label="panel", **line(0))
-    axes["D"].plot(loop.phase_deg, linear, label="Theodorsen (flat plate)", **line(1))
+    axes["D"].plot(plate.phase_deg, plate.cl, label="Theodorsen (flat plate)", **line(1))
     axes["D"].set(
         xlabel="Phase of the pitch (°)", ylabel="Lift coefficient", ylim=(-3.5, 4.5), xticks=range(0, 361, 90)
     )
@@ -65,7 +61,7 @@ def step_and_fast_pitch():
 def loops_and_ramps(data):
     figure, axes = new_figure("Pitch about the quarter chord", "ABC", (10, 3.6))
     folder, angles = data / "measured/naca23012", np.linspace(0, 24, 13)
-    scored = loads(airfoil="naca23012", aero="panel", measured=folder).loops
+    scored = ae.loads(airfoil="naca23012", aero="panel", measured=folder).loops
     for name, loop, test in zip("AB", scored, read_measurements(folder), strict=True):
         axes[name].plot(loop.alpha_deg, loop.cn, label="panel", **line(0))
         axes[name].plot(np.degrees(test.alpha), test.loads["cn"], label="Glasgow tunnel", **points(1, False))
@@ -74,12 +70,14 @@ def loops_and_ramps(data):
         print(f"NACA 23012, {motion}: RMS error {loop.lift_rms:.3f} in C_N, {loop.moment_rms:.3f} in C_M")
     for index, rate in enumerate((0.0016, 0.0065)):
         duration = np.radians(16) / rate / 2
-        ramp = loads(ramp_deg=16, reduced_pitch_rate=rate, duration=duration, **PANEL).loops[0]
+        ramp = ae.loads(ramp_deg=16, reduced_pitch_rate=rate, duration=duration, **PANEL).loops[0]
         axes["C"].plot(ramp.alpha_deg, ramp.cn, label=f"reduced rate {rate}", **line(index))
         print(f"ramp at {rate}: C_N {np.interp(10, ramp.alpha_deg, ramp.cn):.3f} at 10°")
     axes["C"].set_title("NACA 0012, ramps")
     for name, airfoil, shown in (("A", "naca23012", 9), ("B", "naca23012", 13), ("C", "naca0012", 9)):
-        held = [loads(airfoil=airfoil, mean_deg=a, step_deg=0, duration=1, **PANEL) for a in angles[:shown]]
+        held = [
+            ae.loads(airfoil=airfoil, mean_deg=a, step_deg=0, duration=1, **PANEL) for a in angles[:shown]
+        ]
         normal = [each.loops[0].cn[0] for each in held]
         axes[name].plot(angles[:shown], normal, label="panel, steady", color=GREY, linestyle=":")
         axes[name].set(xlabel="Incidence (°)", ylabel="Normal force coefficient")
@@ -97,15 +95,16 @@ def published_amplitudes(data):
         for label, changes in {
             "defaults": {},
             "refined": {"options": {"panels": 160, "steps_per_period": 200}},
+            "10 steps a period": {"options": {"steps_per_period": 10}},
             "flat plate": {"aero": "theodorsen", "airfoil": "naca0012"},
         }.items():
-            loop = loads(**PANEL | motion | changes).loops[0]
+            loop = ae.loads(**PANEL | motion | changes).loops[0]
             lift, moment = np.ptp(loop.cl) / 2, np.ptp(loop.cm - loop.cn / 4) / 2
             print(f"{name}, {label}: lift ±{lift:.3f}, leading-edge moment ±{moment:.3f}")
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore", AeroelasticWarning)  # the paper's loops pass stall on purpose
+    warnings.simplefilter("ignore", ae.AeroelasticWarning)  # the paper's loops pass stall on purpose
     with paper_style(), rc_context({"savefig.dpi": 90}):
         step_and_fast_pitch()
         if folder := os.environ.get("AEROELASTIC_TEST_DATA"):

@@ -11,7 +11,7 @@ THIN = ae.load_case("hodges-pierce").updated({"aero.airfoil": "naca0001"})
 def test_panel_finds_theodorsens_flutter():
     # 21.83915 m/s and 2.06578 Hz are the exact solution, from a separate program.
     result = ae.flutter(THIN.updated({"aero.panels": 40, "aero.steps_per_period": 40}), aero="panel")
-    assert (result.speed, result.to_dict()["flutter_frequency_hz"]) == pytest.approx((21.83915, 2.06578), rel=0.02)
+    assert (result.speed, result.flutter_frequency_hz) == pytest.approx((21.83915, 2.06578), rel=0.02)
 
 
 def test_panel_stays_stable_on_a_section_lighter_than_its_air():
