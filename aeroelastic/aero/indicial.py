@@ -14,18 +14,16 @@ from pydantic import Field
 from aeroelastic.aero.beddoes_leishman.attached import (
     AttachedParameters,
     attached_flow,
-    attached_parameters,
     settled_lags,
 )
 from aeroelastic.aero.beddoes_leishman.linear import AttachedFlowOptions
 from aeroelastic.aero.beddoes_leishman.separation import (
-    StallSide,
     kirchhoff_factor,
     pressure_centre,
     separation_point,
     separation_root,
-    stall_side,
 )
+from aeroelastic.aero.beddoes_leishman.stall import BeddoesLeishman, Parameters as ClassicParameters
 from aeroelastic.aero.incidence import incidence_rate
 from aeroelastic.aero.model import Setting, SteppedModel, Stepper
 from aeroelastic.aero.motion import Coefficients, Motion, incidence_of, resolve_forces
@@ -44,17 +42,7 @@ Lags = Annotated[Array, 8]
 
 
 class Parameters(Record):
-    attached: AttachedParameters
-    positive: StallSide
-    negative: StallSide
-    k0: float
-    cm0: float
-    cd0: float
-    eta: float
-    t_p: float
-    t_f: float
-    t_v: float
-    t_vl: float
+    classic: ClassicParameters
     travel: float
     """Δs, the semichords in one step."""
     lag_rates: Lags
@@ -87,8 +75,8 @@ class Air(Record):
 @jit
 def _lag_inputs(p: Parameters, motion: Motion, alpha: float, inputs: Array) -> None:
     """What each attached-flow lag tends to. With its state at zero, a lag changes at rate × input."""
-    attached_flow(p.attached, motion, alpha, p.zeros, inputs)
-    for lag in range(p.attached.state_count):
+    attached_flow(p.classic.attached, motion, alpha, p.zeros, inputs)
+    for lag in range(p.classic.attached.state_count):
         inputs[lag] /= p.lag_rates[lag]
 
 
@@ -105,7 +93,7 @@ def _recur(deficiency: float, change: float, step_in_lags: float) -> float:
 
 @jit
 def _advance(p: Parameters, old: Air, new: Air, motion: Motion) -> Coefficients:
-    alpha = incidence_of(motion)
+    c, alpha = p.classic, incidence_of(motion)
     _lag_inputs(p, motion, alpha, new.inputs)
     # The inputs are linear in α and the pitch rate, so the same call gives their rates.
     alpha_rate = incidence_rate(
@@ -115,23 +103,23 @@ def _advance(p: Parameters, old: Air, new: Air, motion: Motion) -> Coefficients:
         motion.speed, 0.0, motion.pitch_acceleration, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
     )
     _lag_inputs(p, turning, alpha_rate, p.spare)
-    for lag in range(p.attached.state_count):
+    for lag in range(c.attached.state_count):
         new.deficiencies[lag] = (
             p.decay[lag] * old.deficiencies[lag]
             + p.change_weight[lag] * (new.inputs[lag] - old.inputs[lag])
             + p.rate_weight[lag] * p.spare[lag]
         )
         p.lags[lag] = new.inputs[lag] - new.deficiencies[lag]
-    flow = attached_flow(p.attached, motion, alpha, p.lags, p.spare)
+    flow = attached_flow(c.attached, motion, alpha, p.lags, p.spare)
 
-    new.circulatory = p.attached.cn_alpha * flow.effective
+    new.circulatory = c.attached.cn_alpha * flow.effective
     new.pressure_deficiency = _recur(
-        old.pressure_deficiency, new.circulatory - old.circulatory, p.travel / p.t_p
+        old.pressure_deficiency, new.circulatory - old.circulatory, p.travel / c.t_p
     )
     pressure = new.circulatory - new.pressure_deficiency
-    side = p.positive if pressure >= 0.0 else p.negative
-    new.target = separation_point(side, pressure / p.attached.cn_alpha, 0.0)
-    new.point_deficiency = _recur(old.point_deficiency, new.target - old.target, p.travel / p.t_f)
+    side = c.positive if pressure >= 0.0 else c.negative
+    new.target = separation_point(side, pressure / c.attached.cn_alpha, 0.0)
+    new.point_deficiency = _recur(old.point_deficiency, new.target - old.target, p.travel / c.t_f)
     point = new.target - new.point_deficiency
     root = separation_root(point)
     separated = kirchhoff_factor(root) * new.circulatory
@@ -142,17 +130,17 @@ def _advance(p: Parameters, old: Air, new: Air, motion: Motion) -> Coefficients:
         abs(new.excess) + abs(old.excess) + _TINY
     )
     clock = old.clock + stalled_share * p.travel
-    unfed_share = min(max((clock - p.t_vl) / p.travel, 0.0), stalled_share)
-    new.vortex = _recur(old.vortex, (1.0 - unfed_share) * (new.lost - old.lost), p.travel / p.t_v)
+    unfed_share = min(max((clock - c.t_vl) / p.travel, 0.0), stalled_share)
+    new.vortex = _recur(old.vortex, (1.0 - unfed_share) * (new.lost - old.lost), p.travel / c.t_v)
     new.clock = clock if new.excess > 0.0 else 0.0
     # The vortex's moment ends with the stall. Fading it over the step around that instant keeps its impulse.
     lasting = min(max(0.5 + new.excess / max(old.excess - new.excess, _TINY), 0.0), 1.0)
-    lever = lasting * VORTEX_LEVER * (1.0 - cos(pi * min(clock / p.t_vl, 2.0)))
+    lever = lasting * VORTEX_LEVER * (1.0 - cos(pi * min(clock / c.t_vl, 2.0)))
 
     cn = separated + flow.cn_impulsive + new.vortex
-    cc = p.eta * p.attached.cn_alpha * root * flow.effective**2
-    cm = p.cm0 + flow.cm + separated * pressure_centre(side, p.k0, point) - lever * new.vortex
-    loads = resolve_forces(cn, cc, cm, p.cd0, point, motion)
+    cc = c.eta * c.attached.cn_alpha * root * flow.effective**2
+    cm = c.cm0 + flow.cm + separated * pressure_centre(side, c.k0, point) - lever * new.vortex
+    loads = resolve_forces(cn, cc, cm, c.cd0, point, motion)
     unturned = flow.cn_apparent_mass
     return Coefficients(loads.cl + unturned, loads.cd, cn + unturned, cc, cm, alpha, point)
 
@@ -163,8 +151,8 @@ def _set_recursion(p: Parameters, speed: float, time_step: float) -> None:
     The usual midpoint rule needs a step shorter than the lag. At low Mach number the impulsive lags are a
     thousand times shorter than a step; these weights then give the apparent-mass loads with no delay.
     """
-    count, rates = p.attached.state_count, np.zeros(p.zeros.size)
-    _free_decay(p.attached, Motion(speed), np.ones(rates.size), rates)
+    count, rates = p.classic.attached.state_count, np.zeros(p.zeros.size)
+    _free_decay(p.classic.attached, Motion(speed), np.ones(rates.size), rates)
     p.lag_rates[:] = -rates
     steps = p.lag_rates[:count] * time_step
     even = -np.expm1(-steps) / steps
@@ -210,17 +198,9 @@ class Indicial(SteppedModel):
         return float(period / (self.options.steps_per_period * min(max(extra, 1.0), MOST_EXTRA_STEPS)))
 
     def start(self, held: Motion, time_step: float) -> tuple[Stepper, Coefficients]:
-        held, setting = Motion(*map(float, held)), self.setting
-        constants = setting.airfoil.constants(self.mach(held.speed))
-        p = Parameters.pack(
-            attached=attached_parameters(
-                setting.semichord, setting.speed_of_sound, held.speed, constants, self.compressible
-            ),
-            positive=stall_side(constants),
-            negative=stall_side(constants, "negative_"),
-            travel=held.speed * time_step / setting.semichord,
-            **{key: constants[key] for key in ("k0", "cm0", "cd0", "eta", "t_p", "t_f", "t_v", "t_vl")},
-        )
+        held = Motion(*map(float, held))
+        classic = BeddoesLeishman(self.name, self.setting, self.options).equations(held.speed).parameters
+        p = Parameters.pack(classic=classic, travel=held.speed * time_step / self.setting.semichord)
         _set_recursion(p, held.speed, time_step)
         # Each pass leaves one more input in the chain at its steady value, once the deficiencies are cleared.
         air = Air.pack(inputs=settled_lags(held.pitch, self.compressible))
@@ -228,5 +208,5 @@ class Indicial(SteppedModel):
             before, air = air, Air.pack()
             loads = _advance(p, before, air, held)
             air.pressure_deficiency = air.point_deficiency = air.vortex = 0.0
-            air.clock = 2.0 * p.t_vl if air.excess > 0.0 else 0.0
+            air.clock = 2.0 * p.classic.t_vl if air.excess > 0.0 else 0.0
         return Recursion(p, air), loads

@@ -100,7 +100,7 @@ class LoadsResult(Result):
         return columns
 
     def _headline(self) -> str:
-        cl, cm = self.loops[0].cl, self.loops[0].cm
+        cl, cm = (np.round(load, 10) + 0.0 for load in (self.loops[0].cl, self.loops[0].cm))
         ranges = f"lift {cl.min():.4g} to {cl.max():.4g}; moment {cm.min():.3g} to {cm.max():.3g}"
         extent = ranges if len(self.loops) == 1 else f"{len(self.loops)} files"
         return f"{self.aero}, {self.airfoil}: " + "; ".join(filter(None, (extent, self._findings())))

@@ -1,12 +1,14 @@
 """The names under which polars and measurements give their columns and keys."""
 
-from aeroelastic.files.table import DEGREES, Quantity
+from aeroelastic.files.table import DEGREES, PURE, Quantity
+
+_QUARTER_CHORD = PURE | dict.fromkeys(("c/4", "1/4", "0.25", "0.25c", "25%"), 1.0)
 
 ALPHA = Quantity("alpha", ("α", "alfa", "aoa", "angle", "angle of attack", "incidence", "pitch"), DEGREES)
 LOADS = (
     Quantity("cl", ("lift", "lift coefficient")),
     Quantity("cd", ("drag", "drag coefficient")),
-    Quantity("cm", ("moment", "moment coefficient", "cm25", "cm0.25", "cm c/4", "cm1/4")),
+    Quantity("cm", ("moment", "moment coefficient", "cm25", "cm0.25", "cm c/4", "cm1/4"), _QUARTER_CHORD),
     Quantity("cn", ("normal force coefficient",)),
     Quantity("cc", ("chord force coefficient",)),
 )

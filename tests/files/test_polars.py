@@ -85,6 +85,12 @@ def test_every_format_gives_the_same_polar(read, text, change):
     assert [polar.cl.tolist(), polar.cd.tolist(), polar.cm.tolist()] == [CL, CD, CM]
 
 
+def test_xflr5_csv_with_surplus_cells_and_a_moment_named_by_its_axis(read):
+    rows = "".join(",".join([*row.split(), "0.5", "0.7"]) + "\n" for row in ROWS.splitlines())
+    (polar,) = read("xflr5 v6.47\n Calculated polar for: Thin one\nalpha,CL,CD,Cm (c/4),Top Xtr\n" + rows)
+    assert [polar.cl.tolist(), polar.cm.tolist()] == [CL, CM]
+
+
 def test_c81_is_interpolated_to_the_grid_of_the_lift(read):
     (polar,) = read(C81)
     assert (polar.label, polar.mach, polar.cl.tolist()) == ("Thin one", 0.2, CL)

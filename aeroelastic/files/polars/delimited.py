@@ -49,11 +49,12 @@ def read_xfoil(path: Path, lines: Sequence[Line]) -> list[Polar]:
 def _even(lines: list[Line]) -> list[Line]:
     """XFLR5 writes more numbers than names, and XFOIL stars for one that overflows: keep the leading ones."""
     for index, (_, text) in enumerate(lines):
-        if (names := text.lower().split())[:2] == ["alpha", "cl"] and not {",", ";"} & set(text):
-            rows = [
-                (n, " ".join(re.sub(r"\*+", " nan ", row).split()[: len(names)])) for n, row in lines[index:]
-            ]
-            return lines[:index] + rows
+        separator = "," if "," in text else None
+        names = [name.strip() for name in text.lower().split(separator)]
+        # Where commas may be decimal marks too, surplus cells must be reported, not dropped.
+        if names[:2] == ["alpha", "cl"] and (separator is None or "." in lines[-1][1]):
+            cells = ((n, re.sub(r"\*+", " nan ", row).split(separator)) for n, row in lines[index:])
+            return [*lines[:index], *((n, (separator or " ").join(row[: len(names)])) for n, row in cells)]
     return lines
 
 
