@@ -8,7 +8,14 @@ from .aero.functions import (
     theodorsen as theodorsen,
     wagner as wagner,
 )
+from .analysis.branch import BranchResult as BranchResult, branch as branch
 from .analysis.compare import CompareResult as CompareResult, compare as compare
+from .analysis.continuation.points import (
+    Bifurcation as Bifurcation,
+    Cycle as Cycle,
+    Equilibrium as Equilibrium,
+)
+from .analysis.flow import FlowResult as FlowResult, flow as flow
 from .analysis.flutter import FlutterResult as FlutterResult, flutter as flutter
 from .analysis.loads import LoadsResult as LoadsResult, Loop as Loop, loads as loads
 from .analysis.result import Interrupted as Interrupted

@@ -69,7 +69,7 @@ def _mach(model: Model, machs: list[float]) -> list[str]:
     lines = []
     if not model.compressible and max(machs) > INCOMPRESSIBLE_MACH + 1e-9:
         lines.append(
-            f"Mach {max(machs):.2f} is above {INCOMPRESSIBLE_MACH}, and '{model.name}' is incompressible."
+            f"Mach {max(machs):.3g} is above {INCOMPRESSIBLE_MACH}, and '{model.name}' is incompressible."
         )
     if model.uses_constants:
         airfoil = model.setting.airfoil

@@ -62,6 +62,7 @@ class SweepResult(Result):
     solve_seconds: float
     verification: tuple[dict[str, Any], ...] = ()
     """For each point repeated with `solve_ivp`: its speed, direction, motion, and relative `difference`."""
+    _ends: tuple[State | None, ...] = ()
 
     def _rows(self) -> list[dict[str, Any]]:
         return [
@@ -142,6 +143,7 @@ class _Leg:
         self._speeds, self._direction = speeds.tolist(), direction
         self.points: list[SweepPoint] = []
         self.starts: list[State] = []
+        self.ends: list[State | None] = []
         self.conditions: list[Condition] = []
         self.carried: State | None = None
 
@@ -149,7 +151,7 @@ class _Leg:
         for speed in self._speeds[len(self.points) : count]:
             system = self._system.at(speed)
             start = release(system, self._first) if self.carried is None else system.carried(self.carried)
-            self.carried, error = None, None
+            self.carried = end = error = None
             try:
                 settled, end, condition, _ = follow(system, start, self._plan)
                 self.conditions.append(condition)
@@ -163,6 +165,7 @@ class _Leg:
             except ComputationError as failure:
                 settled, error = Settled(speed=speed, motion=None), str(failure)
             self.starts.append(start)
+            self.ends.append(end)
             self.points.append(SweepPoint(**vars(settled), direction=self._direction, error=error))
             report.advance()
 
@@ -226,6 +229,7 @@ def run_sweep(
             points=points,
             solve_seconds=time.perf_counter() - began,
             verification=verification,
+            _ends=(*up.ends, *down.ends),
         )
 
     try:

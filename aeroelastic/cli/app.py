@@ -17,7 +17,9 @@ COMMANDS = {
     "simulate": "simulate:simulate",
     "sweep": "sweep:sweep",
     "compare": "compare:compare",
+    "branch": "branch:branch",
     "loads": "loads:loads",
+    "flow": "flow:flow",
     "list": "catalogue:list_shipped",
     "new": "catalogue:new",
 }

@@ -1,10 +1,10 @@
 """Finding an airfoil by its name or path."""
 
-import re
 from functools import cache
 from pathlib import Path
 
 from aeroelastic.aero.airfoil import Airfoil
+from aeroelastic.aero.shapes import naca_digits
 from aeroelastic.errors import InputError, suggest
 from aeroelastic.files.keys import read_keys
 from aeroelastic.files.output import PathLike
@@ -25,8 +25,8 @@ def load_airfoil(source: PathLike | Airfoil, *, relative_to: PathLike = ".") -> 
         from aeroelastic.files.coordinates import read_coordinates
 
         return read_coordinates(path)
-    if digits := re.fullmatch(r"naca[ -]?(\d{4,5})", name):
-        return Airfoil(name=f"naca{digits[1]}", model="panel", naca=digits[1])
+    if digits := naca_digits(name):
+        return Airfoil(name=f"naca{digits}", model="panel", naca=digits)
     raise InputError(
         f"'{source}' is not a shipped airfoil or a NACA name, and there is no file {path}. "
         f"{suggest(name, shipped('airfoils'))}"

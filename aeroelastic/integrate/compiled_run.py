@@ -24,6 +24,7 @@ TIGHTENED_TOLERANCE = 2e-6
 LEAST_STEPS_PER_PERIOD = 12
 MOST_STEPS_PER_PERIOD = 200_000
 FIRST_STEP_HALVINGS = 5
+KEPT_SWITCHES = 512
 WORK_PER_CALL = 2e7
 """Steps times matrix entries between two returns to Python, which is where Ctrl-C is heard."""
 
@@ -36,7 +37,10 @@ class Shadow(NamedTuple):
 
 
 class CompiledRun(Run):
-    """`reference` is where the stiff part is taken. It sets the cost of a run, not its accuracy."""
+    """`reference` is where the stiff part is taken. It sets the cost of a run, not its accuracy.
+
+    If the first states are a section's, as they are with a watch, errors are relative to its motion.
+    """
 
     def __init__(
         self,
@@ -47,6 +51,7 @@ class CompiledRun(Run):
         reference: State | None = None,
         shadows: Sequence[Shadow] = (),
         time: float = 0.0,
+        has_section: bool = False,
     ) -> None:
         super().__init__(start, watch, time)
         self.ode, self._shadows = ode, shadows
@@ -63,7 +68,8 @@ class CompiledRun(Run):
         self.state = State(trajectories[0, START, :size], self.state.sides)
         self.shadow_states = trajectories[1:, START, :size]
         weights = 1.0 / ode.scales
-        if self.watch.active:
+        has_section = has_section or self.watch.active
+        if has_section:
             weights[FIRST_AIR_STATE:] /= AIR_LENIENCY
         self._space = Workspace(
             links=np.array([ode.link, *(shadow.ode.link for shadow in shadows)], dtype=Link.dtype()),
@@ -76,14 +82,21 @@ class CompiledRun(Run):
             resets=ode.resets,
             weights=weights,
             leads=np.zeros(len(trajectories)),
+            switch_times=np.zeros(KEPT_SWITCHES),
         )
         self._cursor = Cursor.pack(
+            has_section=has_section,
             time=time,
             period=period,
             tolerance=tolerance or DEFAULT_TOLERANCE,
             level=FIRST_STEP_HALVINGS * RUNGS_PER_HALVING,
         )
         self._steps_per_call = int(WORK_PER_CALL / (max(columns.size, 400) * len(trajectories))) + 100
+
+    @property
+    def switch_times(self) -> Array:
+        """Those of the run's first switches."""
+        return self._space.switch_times[: self._cursor.switches]
 
     def tighten(self) -> bool:
         loose = self._cursor.tolerance > TIGHTENED_TOLERANCE
@@ -103,5 +116,5 @@ class CompiledRun(Run):
                 raise chatter_error(self.time)
             if status == STUCK or steps > MOST_STEPS_PER_PERIOD * (1.0 + (self.time - began) / cursor.period):
                 raise solver_error(self.time, "its steps have become too short")
-        self.stopped, self.steps_tried = status == STOPPED, steps
+        self.stopped = status == STOPPED
         return int(cursor.taken)

@@ -60,6 +60,8 @@ class Cursor(Record):
     taken: int
     burst_start: float
     burst_switches: int
+    switches: int
+    has_section: bool
 
 
 class Workspace(NamedTuple):
@@ -75,6 +77,7 @@ class Workspace(NamedTuple):
     weights: Array
     """One over each state's scale."""
     leads: Array
+    switch_times: Array
 
 
 @jit_inner
@@ -90,7 +93,7 @@ def _relative_error(work: Array, weights: Array, has_section: bool) -> float:
 @jit_inner
 def _cross(cursor: Cursor, space: Workspace, guard: int) -> bool:
     """Flip a guard. A shadow meets the switch a little earlier or later: that is its jump term."""
-    links, trajectories, _, _, _, sides, guards, resets, weights, leads = space
+    links, trajectories, _, _, _, sides, guards, resets, weights, leads, switch_times = space
     size, time, main, at_point = weights.size, cursor.time, trajectories[0], guards[AT_POINT]
     if len(trajectories) > 1:
         instant = 1e-7 * cursor.period
@@ -111,6 +114,9 @@ def _cross(cursor: Cursor, space: Workspace, guard: int) -> bool:
             if state >= 0 and main[START, state] == 0.0:
                 work[START, state] = 0.0
         combine(work[START], 1.0, work[START], leads[index], main[START_RATE])
+    if cursor.switches < switch_times.size:
+        switch_times[cursor.switches] = time
+        cursor.switches += 1
     if time > cursor.burst_start + cursor.period:
         cursor.burst_start, cursor.burst_switches = time, 0
     cursor.burst_switches += 1
@@ -120,7 +126,7 @@ def _cross(cursor: Cursor, space: Workspace, guard: int) -> bool:
 @jit
 def march(cursor: Cursor, space: Workspace, watch: Watch, ring: Array, samples: Samples) -> int:
     """Take at most `cursor.steps_left` steps towards `cursor.until`, and say why the loop ended."""
-    links, trajectories, columns, steps, ladder, sides, guards, _, weights, _ = space
+    links, trajectories, columns, steps, ladder, sides, guards, _, weights, _, _ = space
     ode, work, size, at_point = links[0], trajectories[0], weights.size, guards[AT_POINT]
     deepest = steps.size - 1 - BISECTIONS * RUNGS_PER_HALVING
     call_ode(ode, cursor.time, work[START, :size], sides, work[START_RATE, :size], guards[AT_START])
@@ -130,7 +136,7 @@ def march(cursor: Cursor, space: Workspace, watch: Watch, ring: Array, samples: 
         time, step, rungs = cursor.time, steps[cursor.level], ladder[cursor.level :]
         attempt(ode, time, step, columns, rungs, work, sides, at_point)
         estimate_error(ode, time, step, columns, rungs, work, sides, guards[AT_QUARTER])
-        error = _relative_error(work, weights, watch.active) / cursor.tolerance
+        error = _relative_error(work, weights, cursor.has_section) / cursor.tolerance
         bounded = max(error, 1e-6) if error < 1e6 else 1e6  # NaN counts as large.
         shrink = ceil(log2(bounded / ERROR_TARGET) * RUNGS_PER_HALVING / ERROR_ORDER)
         if bounded > 1.0 and cursor.level == deepest:

@@ -180,6 +180,12 @@ class ScipyRun(Run):
         evaluate(link, self.time, *self.state, rates, guards)
         if self.stopped or not guards.any():
             return
+        if (guards * self.state.sides >= 0.0).all():
+            # The root is known only to rounding in time, which can leave a steep guard short of zero.
+            nudge = 16.0 * float(np.finfo(float).eps) * (1.0 + self.time)
+            self.time += nudge
+            self.state.y[:] += nudge * rates
+            evaluate(link, self.time, *self.state, rates, guards)
         crossed = int(np.argmin(np.where(guards == 0.0, np.inf, guards * self.state.sides)))
         if self.time > self._burst_start + self.ode.period:
             self._burst_start, self._burst_switches = self.time, 0

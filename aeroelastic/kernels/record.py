@@ -7,6 +7,19 @@ import numpy as np
 
 # Every field takes eight bytes, so that nested records stay aligned.
 _SCALARS = {float: np.float64, int: np.int64, bool: np.int64}
+_SEQUENCES = (np.ndarray, list, tuple)
+
+
+class _Fields(np.void):  # type: ignore[misc]
+    """Like `np.record`, whose attributes are ten times slower."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return self[name]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
 
 
 class Record:
@@ -24,14 +37,14 @@ class Record:
                 fields.append((name, np.float64, get_args(hint)[1:]))
             else:
                 fields.append((name, hint.dtype() if issubclass(hint, Record) else _SCALARS[hint]))
-        return np.dtype((np.record, np.dtype(fields, align=True)))
+        return np.dtype((_Fields, np.dtype(fields, align=True)))
 
     @classmethod
     def pack(cls, **values: Any) -> Self:
         """A NumPy record with these values. Fields left out, and the ends of short arrays, are zero."""
         record = np.zeros(1, cls.dtype())[0]
         for name, value in values.items():
-            if isinstance(value, np.ndarray | list | tuple):
+            if isinstance(value, _SEQUENCES):
                 record[name][tuple(map(slice, np.shape(value)))] = value
             else:
                 record[name] = value

@@ -49,7 +49,9 @@ def draw_simulation(history: Mapping[str, Array], frequency_hz: float | None, ti
 
 def _spectrum(axes: Axes, time: Array, pitch: Array, frequency_hz: float | None) -> None:
     window, length = np.blackman(time.size + 2)[1:-1], 4 * time.size
-    amplitude = 2.0 * np.abs(np.fft.rfft((pitch - pitch.mean()) * window, length)) / window.sum()
+    amplitude = (
+        2.0 * np.abs(np.fft.rfft((pitch - np.average(pitch, weights=window)) * window, length)) / window.sum()
+    )
     frequency = np.fft.rfftfreq(length, time[1] - time[0])
     shown = frequency <= 8.0 * (frequency_hz or frequency[-1] / 32.0)
     floor = max(1e-5 * amplitude.max(), 1e-12)

@@ -20,7 +20,7 @@ GREY = "0.55"
 
 _COLOURS = ("#0b4f8a", "#c8500a", "#1b7f5c", "#7a3b8f", "#222222", "#a07800")
 _LINES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 4)))
-_MARKERS = "os^Dv*"
+_MARKERS = "osDvp*"
 _SETTINGS: Any = {
     "font.size": 9,
     "axes.grid": True,

@@ -34,8 +34,13 @@ class Suspension:
     preload: float = 0.0
 
     @property
+    def is_straight(self) -> bool:
+        """Outside any gap."""
+        return not any(self.stiffness[1:])
+
+    @property
     def linear(self) -> bool:
-        return self.gap is None and not any(self.stiffness[1:])
+        return self.gap is None and self.is_straight
 
     def parameters(self) -> SpringParameters:
         low, high = self.gap or (0.0, 0.0)

@@ -32,7 +32,7 @@ from aeroelastic.system.coupling import (
     section_scales,
 )
 from aeroelastic.system.ode import State, SwitchedODE, fill_jacobian, flip_switches, ode_kernel
-from aeroelastic.system.statics import find_rest
+from aeroelastic.system.statics import Rest, find_all_rests, find_rest
 
 NEUTRAL_GROWTH = 1e-8
 """A growth rate below this share of the lower natural frequency is rounding."""
@@ -111,7 +111,7 @@ class System:
         return np.asarray((forces[0] - forces[1:]).T / probe)
 
     def _link(self, air: AirEquations) -> None:
-        self.parameters.air = air.link
+        self._air, self.parameters.air = air, air.link
         period = min(self.structure.periods[0], self.model.forcing_period or np.inf)
         link = kernel.link(self.parameters)
         self.ode = SwitchedODE(link, self._resets, self._scales, period, owns=(self.parameters, air))
@@ -152,15 +152,29 @@ class System:
         state.sides[:FIRST_AIR_GUARD] = 1.0, -1.0
         return state
 
-    def rest(self, in_gap: bool = False) -> State:
-        """The equilibrium; see `find_rest`."""
-        section = self.parameters.section
-        rest = find_rest(
-            self.structure, section, lambda pitch: self.ode.evaluate(self.held(pitch))[0], in_gap
-        )
+    def _steady_loads(self, pitch: float) -> Coefficients:
+        # The section is held, so the loads must not include those of its acceleration once let go.
+        y, sides = self.held(pitch)
+        motion = quarter_chord_motion(self.parameters.section, 0.0, y, 0.0, 0.0)
+        return self._air.evaluate(motion, y[FIRST_AIR_STATE:], sides[FIRST_AIR_GUARD:])[0]
+
+    def _resting(self, rest: Rest) -> State:
         state = self.held(rest.pitch, rest.plunge)
         state.sides[:FIRST_AIR_GUARD] = np.where([rest.above_gap, rest.below_gap], 1.0, -1.0)
         return state
+
+    def rest(self, in_gap: bool = False) -> State:
+        """The equilibrium; see `find_rest`."""
+        return self._resting(find_rest(self.structure, self.parameters.section, self._steady_loads, in_gap))
+
+    def all_rests(self) -> list[State]:
+        return list(
+            map(self._resting, find_all_rests(self.structure, self.parameters.section, self._steady_loads))
+        )
+
+    def is_at_rest(self, state: State) -> bool:
+        rates = self.ode.evaluate(state)[1] / self.ode.scales
+        return bool(np.abs(rates).max() * self.ode.period < 1e-8)
 
     def carried(self, state: State) -> State:
         """A state from another speed, with its switches set for this one."""

@@ -1,6 +1,7 @@
 """Where the section rests in a steady stream."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from math import radians
 from typing import NamedTuple
@@ -16,6 +17,9 @@ from aeroelastic.system.coupling import PITCH, PLUNGE, SectionParameters, net_fo
 FINEST_FEATURE = radians(0.5)
 """The search for a balance looks this closely through the range where stall curves bend."""
 FARTHEST = 1e9
+_OUTWARD = np.radians(
+    np.concatenate([np.geomspace(1e-3, 0.5, 5), np.arange(1.0, 25.0), np.arange(25.0, 61.0, 2.5)])
+)
 
 
 class Rest(NamedTuple):
@@ -56,6 +60,42 @@ def find_rest(
             above = forces(0.0, pitch)[PITCH] >= 0.0
             below, pitch = not above, high if above else low
         pitch = _balance(lambda twist: forces(0.0, twist)[PITCH] / structure.pitch.stiffness[0], pitch)
+    return _sagged(structure, forces, pitch, above, below)
+
+
+def find_all_rests(
+    structure: Structure, section: SectionParameters, steady_loads: Callable[[float], Coefficients]
+) -> list[Rest]:
+    """Every balance within 60° of twist. Where all of a slack gap balances, its middle stands for it."""
+    from scipy.optimize import brentq
+
+    low, high = structure.pitch.gap or (0.0, 0.0)
+    middle, has_gap = (low + high) / 2.0, structure.pitch.gap is not None
+
+    def forces(plunge: float, twist: float) -> tuple[float, float]:
+        return net_forces(
+            section, np.array([plunge, twist, 0.0, 0.0]), twist > high, twist < low, steady_loads(twist)
+        )
+
+    twists = np.concatenate([low - _OUTWARD[::-1], [middle], high + _OUTWARD])
+    moments = np.array([forces(0.0, twist)[PITCH] for twist in twists.tolist()])
+    roots = twists[moments == 0.0].tolist()
+    for cell in np.flatnonzero(moments[:-1] * moments[1:] < 0.0):
+        roots.append(brentq(lambda twist: forces(0.0, twist)[PITCH], *twists[cell : cell + 2], xtol=1e-14))
+    rests = []
+    for pitch in sorted(roots):
+        with suppress(NoEquilibriumError):
+            rests.append(_sagged(structure, forces, pitch, has_gap and pitch > high, has_gap and pitch < low))
+    return rests
+
+
+def _sagged(
+    structure: Structure,
+    forces: Callable[[float, float], tuple[float, float]],
+    pitch: float,
+    above: bool,
+    below: bool,
+) -> Rest:
     unit = structure.semichord
     sag = _balance(lambda h: forces(h * unit, pitch)[PLUNGE] / (structure.plunge.stiffness[0] * unit), 0.0)
     return Rest(sag * unit, pitch, above, below)

@@ -4,7 +4,9 @@ States: the attached-flow lags; x9, the lagged normal force; x10 and x11, the la
 force and moment; x12, the vortex's normal force; and the vortex clock τ, in semichords of travel.
 """
 
-from math import cos, degrees, pi, radians, sqrt
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+from math import cos, pi, radians, sqrt
 
 import numpy as np
 
@@ -118,25 +120,32 @@ class BeddoesLeishman(AttachedFlowModel):
     linear_part = "beddoes-leishman-linear"
     further_states = ("x9", "x10", "x11", "x12", "vortex_clock")
 
-    def equations(self, speed: float) -> AirEquations:
+    @cached_property
+    def _parameters(self) -> Callable[[float], Parameters]:
+        return lru_cache(maxsize=8)(self._pack)
+
+    def _pack(self, speed: float) -> Parameters:
         constants = self.constants(speed)
-        parameters = Parameters.pack(
+        return Parameters.pack(
             attached=self.attached(speed, constants),
             positive=stall_side(constants),
             negative=stall_side(constants, "negative_"),
             delta_alpha1=radians(constants["delta_alpha1_deg"]),
             **{key: constants[key] for key in ("k0", "cm0", "cd0", "eta", "t_p", "t_f", "t_v", "t_vl")},
         )
+
+    def equations(self, speed: float) -> AirEquations:
         resets = (len(self.state_names) - 1, *[NO_RESET] * 5)
-        return AirEquations(kernel, parameters, resets, rates_use_acceleration=not self.compressible)
+        return AirEquations(
+            kernel, self._parameters(speed), resets, rates_use_acceleration=not self.compressible
+        )
 
     def settled(self, speed: float, pitch: float) -> Array:
-        constants = self.constants(speed)
-        effective = pitch - radians(constants["zero_lift_deg"])
-        side = stall_side(constants, "" if effective >= 0.0 else "negative_")
-        pressure = degrees(constants["cn_alpha_per_deg"]) * effective
+        p = self._parameters(speed)
+        effective = pitch - p.attached.zero_lift
+        side, pressure = p.positive if effective >= 0.0 else p.negative, p.attached.cn_alpha * effective
         point = separation_point(side, effective, 0.0)
-        clock = 2.0 * constants["t_vl"] + 1.0 if abs(pressure) >= side.cn1 else 0.0
+        clock = 2.0 * p.t_vl + 1.0 if abs(pressure) >= side.cn1 else 0.0
         return np.concatenate([settled_lags(pitch, self.compressible), [pressure, point, point, 0.0, clock]])
 
     def is_stalled(self, sides: Array) -> bool:

@@ -1,0 +1,196 @@
+"""Which limit cycles exist, stable or not, and what is the lowest speed with one?"""
+
+import time
+from dataclasses import asdict, dataclass, fields
+from os import fspath
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aeroelastic.aero.limits import range_warnings
+from aeroelastic.analysis.continuation.disturbance import smallest_disturbance_deg
+from aeroelastic.analysis.continuation.points import Bifurcation, Cycle, Equilibrium
+from aeroelastic.analysis.continuation.survey import FARTHEST_HOPF, Survey
+from aeroelastic.analysis.inputs import check_speed, check_speeds, state_space_system
+from aeroelastic.analysis.motion.follow import Plan
+from aeroelastic.analysis.result import Interrupted, Result, announce, as_columns, unique
+from aeroelastic.analysis.simulate import START_PITCH_DEG
+from aeroelastic.analysis.stability.boundary import Boundary, find_boundary, search_range
+from aeroelastic.analysis.sweep import SweepResult, run_sweep, sweep_curve
+from aeroelastic.errors import InputError
+from aeroelastic.files.amplitudes import Amplitudes, read_amplitudes
+from aeroelastic.files.case import Case, model_of
+from aeroelastic.files.output import Columns, PathLike
+from aeroelastic.parallel import job_count
+from aeroelastic.progress import progress
+from aeroelastic.system.state_space import System
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_WANTED_SPEEDS = 2000
+USUAL_STEPS = 400
+_CYCLE_KEYS = tuple(each.name for each in fields(Cycle) if each.repr)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class BranchResult(Result):
+    """`points` holds each branch's cycles inside the range, in their order along it."""
+
+    _analysis = "branch"
+
+    aero: str
+    flutter_speed: float | None
+    lowest_cycle_speed: float | None
+    """The lowest speed at which a limit cycle was found. Others may exist that no search came upon."""
+    points: tuple[Cycle, ...]
+    bifurcations: tuple[Bifurcation, ...]
+    equilibria: tuple[Equilibrium, ...]
+    branches: tuple[dict[str, Any], ...]
+    """Where each started, and why it ended."""
+    disturbances: tuple[dict[str, float | None], ...]
+    """At each `speed`, the smallest twist `pitch_deg` from which the section does not return to rest."""
+    sweep: SweepResult
+    solve_seconds: float
+    _measured: Amplitudes | None
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [{key: getattr(point, key) for key in _CYCLE_KEYS} for point in self.points]
+
+    def _summary(self) -> dict[str, Any]:
+        keys = ("aero", "flutter_speed", "lowest_cycle_speed", "disturbances", "branches", "solve_seconds")
+        points = [
+            row | {"multipliers": np.column_stack([point.multipliers.real, point.multipliers.imag]).tolist()}
+            for row, point in zip(self._rows(), self.points, strict=True)
+        ]
+        lists = {
+            name: [asdict(each) for each in getattr(self, name)] for name in ("bifurcations", "equilibria")
+        }
+        return {key: getattr(self, key) for key in keys} | lists | {"points": points}
+
+    def _columns(self) -> Columns:
+        largest = [float(abs(point.multipliers[1])) for point in self.points]
+        return as_columns(self._rows(), _CYCLE_KEYS) | {"largest_multiplier": largest}
+
+    def _headline(self) -> str:
+        flutter = f"flutter at {self.flutter_speed:.6g} m/s" if self.flutter_speed else "no flutter found"
+        lowest = self.lowest_cycle_speed
+        return f"{self.aero}: {flutter}; " + (
+            f"limit cycles found from {lowest:.6g} m/s" if lowest else "no limit cycle found"
+        )
+
+    def _figure(self) -> "Figure":
+        from aeroelastic.plots.branches import draw_branches
+
+        legs = [sweep_curve(self.sweep, direction) for direction in ("up", "down")]
+        return draw_branches(
+            self._rows(),
+            [asdict(each) for each in self.equilibria],
+            [asdict(each) for each in self.bifurcations],
+            legs,
+            self._measured,
+            {"flutter": self.flutter_speed, "lowest cycle": self.lowest_cycle_speed},
+            f"{self._title}\n{self._headline()}",
+        )
+
+
+def branch(
+    case: Case,
+    speeds: ArrayLike,
+    *,
+    aero: str | None = None,
+    speed: float | None = None,
+    pitch_deg: float = START_PITCH_DEG,
+    measured: PathLike | None = None,
+    jobs: int | None = None,
+) -> BranchResult:
+    """Follow the periodic orbits and the equilibria over a range of speeds.
+
+    `speeds` is (low, high), or a longer list at each of which the cycles are also given. Branches start from
+    the Hopf points, and from a time sweep that is released from `pitch_deg`. The smallest disturbance that
+    reaches a cycle is found at `speed`, or by default at a few speeds below flutter. `measured` is a CSV file
+    of amplitudes to draw.
+    """
+    began = time.perf_counter()
+    model, wanted = model_of(case, aero), check_speeds(case, speeds)
+    if not 2 <= wanted.size <= MOST_WANTED_SPEEDS:
+        raise InputError(
+            f"speeds has {wanted.size} values. Give a range, or up to {MOST_WANTED_SPEEDS} speeds."
+        )
+    speed = None if speed is None else check_speed(case, speed)
+    amplitudes = None if measured is None else read_amplitudes(measured)
+    system = state_space_system(case, model, float(wanted[0]), "branch")
+    settings = {"speeds": wanted, "aero": model.name, "speed": speed, "pitch_deg": pitch_deg}
+    notes: list[str] = []
+    disturbances: list[dict[str, float | None]] = []
+
+    with progress("Following branches", USUAL_STEPS) as report:
+        survey = Survey(case, system, wanted, pitch_deg, job_count(jobs), report.advance)
+
+        def result() -> BranchResult:
+            boundary, cycles = survey.boundary, survey.cycles()
+            ranges = range_warnings(model, survey.conditions() or [boundary.condition])
+            return BranchResult(
+                warnings=unique(boundary.warnings, notes, _caveats(survey, cycles), ranges),
+                case=case,
+                settings=settings | {"measured": measured and fspath(measured)},
+                aero=model.name,
+                flutter_speed=boundary.flutter_speed,
+                lowest_cycle_speed=survey.lowest_speed(),
+                points=tuple(each for each in cycles if survey.low <= each.speed <= survey.high),
+                bifurcations=tuple(survey.bifurcations()),
+                equilibria=tuple(survey.equilibria()),
+                branches=tuple(survey.branches()),
+                disturbances=tuple(disturbances),
+                sweep=survey.sweep,
+                solve_seconds=time.perf_counter() - began,
+                _measured=amplitudes,
+            )
+
+        try:
+            survey.follow_all()
+            twin = system.model.incompressible_twin()
+            if twin is not None and any(each.artefact for each in survey.boundary.crossings):
+                twin_system = state_space_system(case, twin, system.speed, "branch")
+                other = Survey(case, twin_system, wanted[[0, -1]], pitch_deg, job_count(jobs), report.advance)
+                other.follow_all()
+                survey.discount_below(other.lowest_speed())
+            for each in _below_flutter(survey) if speed is None else [speed]:
+                disturbances.append({"speed": each, "pitch_deg": smallest_disturbance_deg(system.at(each))})
+        except KeyboardInterrupt:
+            notes.append("Interrupted: the diagram is not complete.")
+            raise Interrupted(result()) from None
+    return announce(result())
+
+
+def _below_flutter(survey: Survey) -> list[float]:
+    """A few speeds at which the section is stable and yet has a limit cycle."""
+    low = max(survey.lowest_speed() or np.inf, survey.low)
+    high = min(survey.boundary.flutter_speed or np.inf, survey.high)
+    if survey.diagram.system.structure.pitch.gap or not high > 1.01 * low:
+        return []
+    return [float(f"{speed:.3g}") for speed in np.linspace(low, high, 5)[1:-1]]
+
+
+def _caveats(survey: Survey, cycles: list[Cycle]) -> list[str]:
+    lowest, swept = survey.lowest_speed(), survey.sweep
+    lines = list(survey.diagram.notes)
+    barren = {each.speed for each in survey.bifurcations() if each.kind == "hopf" and not each.branch}
+    if not survey.diagram.system.linear:
+        lines += [f"No orbit was found beside the Hopf point at {speed:.5g} m/s." for speed in sorted(barren)]
+    lines += [
+        f"Branch {each['branch']} is not complete: {'; '.join(each['endings'])}."
+        for each in survey.branches()
+        if not each["complete"]
+    ]
+    if false := [each.speed for each in cycles if each.artefact]:
+        lines.append(f"The cycles from {min(false):.5g} m/s vanish with incompressible attached flow. They are marked "
+            "as artefacts, and not counted for the lowest speed."
+        lines.append(f"Limit cycles go on below the range, {reach} {lowest:.5g} m/s. Start the range lower.")
+    moving = [each.speed for each in swept.points if each.motion in ("quasi-periodic", "chaotic", "growing")]
+    if moving and lowest is not None and min(moving) < lowest:
+        lines.append(
+            f"The time sweep does not come to rest at {min(moving):.5g} m/s, below the lowest cycle."
+        )
+    return lines

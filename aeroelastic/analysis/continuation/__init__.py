@@ -1,0 +1,1 @@
+"""Following periodic orbits and equilibria in speed: the parts of `branch`."""

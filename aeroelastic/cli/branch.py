@@ -1,0 +1,71 @@
+"""`aeroelastic branch`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from aeroelastic.cli import options
+from aeroelastic.cli.report import deliver, print_table
+
+if TYPE_CHECKING:
+    from aeroelastic.analysis.branch import BranchResult
+
+
+def _details(result: "BranchResult") -> None:
+    rows = [
+        (
+            f"{each.speed:.6g}",
+            " ".join(filter(None, (each.criticality, each.kind, "(artefact)" * each.artefact))),
+            each.branch,
+            each.pitch_amplitude_deg,
+            each.frequency_hz,
+        )
+        for each in result.bifurcations
+    ]
+    if rows:
+        print_table(("m/s", "bifurcation", "branch", "pitch ±°", "Hz"), rows)
+    for branch in result.branches:
+        print(f"Branch {branch['branch']}, from {branch['origin']}: {'; '.join(branch['endings'])}.")
+    if result.points:
+        worst = max(point.trivial_multiplier_error for point in result.points)
+        print(f"{len(result.points)} cycles; the trivial multiplier is within {worst:.1g} of 1.")
+    for each in result.disturbances:
+        angle = each["pitch_deg"]
+        words = (
+            "no twist up to 60°" if angle is None else f"a twist of {angle:.3g}°" if angle else "any twist"
+        )
+        print(f"At {each['speed']:g} m/s, {words} keeps the section from returning to rest.")
+
+
+def branch(
+    case: options.CaseName,
+    speeds: Annotated[
+        str, Option(metavar="LO:HI", help="Airspeeds, m/s. LO:HI:STEP also gives the cycles at each step.")
+    ],
+    speed: Annotated[
+        float | None,
+        Option(metavar="V", help="Find the smallest pitch disturbance that reaches a cycle here."),
+    ] = None,
+    measured: Annotated[
+        Path | None, Option(metavar="FILE", help="A CSV file of measured amplitudes to draw.")
+    ] = None,
+    pitch_deg: options.PitchDeg = 3.0,
+    aero: options.Aero = None,
+    assignments: options.Set = None,
+    jobs: options.Jobs = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+) -> None:
+    """Follow stable and unstable limit cycles, and name the lowest speed that has one."""
+    grid, opened = options.parse_range(speeds, "--speeds", step=None), options.open_case(case, assignments)
+    from aeroelastic.analysis.branch import branch as analyse
+
+    deliver(
+        lambda: analyse(
+            opened, grid, aero=aero, speed=speed, pitch_deg=pitch_deg, measured=measured, jobs=jobs
+        ),
+        out,
+        as_json,
+        _details,
+    )
