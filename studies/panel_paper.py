@@ -11,7 +11,6 @@ import numpy as np
 from matplotlib import rc_context
 
 import aeroelastic as ae
-from aeroelastic.analysis.flow import flow
 from aeroelastic.files.measurements import read_measurements
 from aeroelastic.plots.flow import wake_axes
 from aeroelastic.plots.style import GREY, line, new_figure, paper_style, points, save_figure
@@ -33,9 +32,9 @@ def step_and_fast_pitch():
         "NACA 0012: a 5° step, and ±0.573° about the nose at k = 10", "AB;CC;DE", (9, 8)
     )
     fine = {"options": {"steps_per_period": 250}}
-    steady = flow(mean_deg=5, **PANEL)
+    steady = ae.flow(mean_deg=5, **PANEL)
     for index, chords in enumerate((0.2, 2.0)):
-        result = flow(step_deg=5, duration=chords, **PANEL, **fine)
+        result = ae.flow(step_deg=5, duration=chords, **PANEL, **fine)
         axes["A"].plot(result.station, result.cp[-1], label=f"after {chords:g} chords", **line(index + 1))
     axes["A"].plot(steady.station, steady.cp[0], label="steady", **line(0))
     axes["A"].set(xlabel="Fraction of the chord", ylabel="Pressure coefficient", ylim=(1.1, -2.3))
@@ -44,7 +43,7 @@ def step_and_fast_pitch():
     axes["B"].plot(step.time, step.cl / steady.cl[0], label="panel", **line(0))
     axes["B"].plot(chords, ae.wagner(2 * chords), label="Wagner (flat plate)", **line(1))
     axes["B"].set(xlabel="Chords travelled", ylabel="Lift over steady lift", ylim=(0, 1))
-    draw_wake(axes["C"], flow(step_deg=5, duration=4, **PANEL, **fine), "The starting vortex")
+    draw_wake(axes["C"], ae.flow(step_deg=5, duration=4, **PANEL, **fine), "The starting vortex")
 
     loop, plate = (ae.loads(**FAST_PITCH, speed=1, aero=aero).loops[0] for aero in ("panel", "theodorsen"))
     axes["D"].plot(loop.phase_deg, loop.cl, label="panel", **line(0))
@@ -52,7 +51,7 @@ def step_and_fast_pitch():
     axes["D"].set(
         xlabel="Phase of the pitch (°)", ylabel="Lift coefficient", ylim=(-3.5, 4.5), xticks=range(0, 361, 90)
     )
-    draw_wake(axes["E"], flow(duration=1.885, **FAST_PITCH, **PANEL), "Six cycles")
+    draw_wake(axes["E"], ae.flow(duration=1.885, **FAST_PITCH, **PANEL), "Six cycles")
     for name in "ABD":
         axes[name].legend()
     save_figure(figure, FIGURES / "panel-step-and-pitch.png")
@@ -95,7 +94,7 @@ def published_amplitudes(data):
         for label, changes in {
             "defaults": {},
             "refined": {"options": {"panels": 160, "steps_per_period": 200}},
-            "10 steps a period": {"options": {"steps_per_period": 10}},
+            "16 steps a period": {"options": {"steps_per_period": 16}},
             "flat plate": {"aero": "theodorsen", "airfoil": "naca0012"},
         }.items():
             loop = ae.loads(**PANEL | motion | changes).loops[0]

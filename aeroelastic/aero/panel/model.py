@@ -22,7 +22,7 @@ MOST_VORTICES = 8192
 
 class PanelOptions(Table):
     panels: Annotated[Count, Field(ge=16, le=1000, multiple_of=2)] = 80
-    steps_per_period: Annotated[Count, Field(ge=8, le=10_000)] = 100
+    steps_per_period: Annotated[Count, Field(ge=16, le=100_000)] = 100
     wake_merging: Annotated[NonNegative, Field(le=0.5)] = 0.1
     """Vortices merge once they span less than this fraction of their distance from the airfoil."""
 

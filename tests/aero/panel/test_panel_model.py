@@ -100,6 +100,16 @@ def test_pressure_on_an_accelerating_airfoil_is_exact():
     assert steady.pressure.max() == pytest.approx(1)
 
 
+def test_apparent_mass_of_a_joukowski_airfoil():
+    # Across the chord it is 2π(R² + 1) less the area, for the map ζ + 1/ζ of a circle of radius R.
+    radius, offset = 1.15, 0.15
+    area = np.pi * radius**2 * (1 - 1 / (radius**2 - offset**2) ** 2)
+    chord = 2 + radius + offset + 1 / (radius + offset)
+    stepper, _ = panel(karman_trefftz(-offset + 0j, 0)[0]).start(Motion(1.0), 0.01)
+    lift = stepper.trial(Motion(1.0, plunge_acceleration=1.0)).cl
+    assert lift == pytest.approx(2 * (2 * np.pi * (radius**2 + 1) - area) / chord**2, rel=2e-3)
+
+
 def test_a_symmetric_section_mirrors():
     up, first = drive(panel("0012"), LARGE, 0.1, 60)
     down, second = drive(panel("0012"), sinusoid(0.5, pitch=-0.3, plunge=-0.2), 0.1, 60)
