@@ -15,13 +15,23 @@ from .analysis.continuation.points import (
     Cycle as Cycle,
     Equilibrium as Equilibrium,
 )
+from .analysis.fit import fit as fit
+from .analysis.fitting.result import FitResult as FitResult
+from .analysis.floquet import FloquetPoint as FloquetPoint, FloquetResult as FloquetResult, floquet as floquet
 from .analysis.flow import FlowResult as FlowResult, flow as flow
 from .analysis.flutter import FlutterResult as FlutterResult, flutter as flutter
+from .analysis.linearise import LineariseResult as LineariseResult, linearise as linearise
 from .analysis.loads import LoadsResult as LoadsResult, Loop as Loop, loads as loads
+from .analysis.map import map as map
+from .analysis.mapping.result import MapResult as MapResult
+from .analysis.response import ResponseResult as ResponseResult, response as response
 from .analysis.result import Interrupted as Interrupted
+from .analysis.sensitivity import SensitivityResult as SensitivityResult, sensitivity as sensitivity
 from .analysis.simulate import SimulateResult as SimulateResult, simulate as simulate
+from .analysis.spanwise import SpanwiseResult as SpanwiseResult, spanwise as spanwise
 from .analysis.stability.crossings import Crossing as Crossing
 from .analysis.sweep import SweepPoint as SweepPoint, SweepResult as SweepResult, sweep as sweep
+from .analysis.trim import TrimResult as TrimResult, trim as trim
 from .errors import (
     AeroelasticWarning as AeroelasticWarning,
     ComputationError as ComputationError,

@@ -93,7 +93,8 @@ class Loewy(DeficiencyModel):
         super().__init__(name, setting, options)
         if options.wake_spacing is None or options.station is None:
             raise InputError(
-                f"'{name}' needs a rotor. Add a [rotor] table, or give aero.wake_spacing (semichords), "
+                f"'{name}' needs a rotor. Add a [rotor] table with thrust, "
+                "or give aero.wake_spacing (semichords), "
                 "aero.station (m from the axis) and aero.blades."
             )
 

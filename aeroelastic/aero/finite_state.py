@@ -59,7 +59,10 @@ def kernel(
         effective += p.weights[row] * x[row]
     rate_cl, rate_cm = pitch_rate_loads(p.semichord, motion)
     mass_cl, mass_cm = apparent_mass_loads(p.semichord, motion)
-    return small_angle_coefficients(p.lift_slope * effective + rate_cl + mass_cl, rate_cm + mass_cm, motion)
+    impulsive = rate_cl + mass_cl
+    return small_angle_coefficients(
+        p.lift_slope * effective + impulsive, rate_cm + mass_cm, motion, impulsive
+    )
 
 
 class FiniteStateModel(StateSpaceModel):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aeroelastic.aero.model import FrequencyModel, Model, StateSpaceModel
-from aeroelastic.aero.motion import Coefficients, Motion
+from aeroelastic.aero.motion import Motion
 from aeroelastic.aero.registry import build_model, refusal
 from aeroelastic.arrays import Array, ComplexArray
 
@@ -74,12 +74,3 @@ def harmonic_response(model: StateSpaceModel | FrequencyModel, speed: float) -> 
         return np.asarray(driven[..., :2, :] + by_state[:2] @ states)
 
     return response
-
-
-def steady_loads(model: StateSpaceModel | FrequencyModel, speed: float, pitch: float) -> Coefficients:
-    """Of a linear model held at `pitch`."""
-    if isinstance(model, FrequencyModel):
-        cl, cm = pitch * model.response(0.0, speed)[:, 1].real
-        return Coefficients(cl, 0.0, cl, 0.0, cm, pitch, 1.0)
-    air = model.equations(speed)
-    return air.evaluate(Motion(speed, pitch), model.settled(speed, pitch), np.full(len(air.resets), -1.0))[0]

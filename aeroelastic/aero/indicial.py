@@ -140,9 +140,7 @@ def _advance(p: Parameters, old: Air, new: Air, motion: Motion) -> Coefficients:
     cn = separated + flow.cn_impulsive + new.vortex
     cc = c.eta * c.attached.cn_alpha * root * flow.effective**2
     cm = c.cm0 + flow.cm + separated * pressure_centre(side, c.k0, point) - lever * new.vortex
-    loads = resolve_forces(cn, cc, cm, c.cd0, point, motion)
-    unturned = flow.cn_apparent_mass
-    return Coefficients(loads.cl + unturned, loads.cd, cn + unturned, cc, cm, alpha, point)
+    return resolve_forces(cn, cc, cm, c.cd0, point, motion, 0.0, flow.cn_apparent_mass)
 
 
 def _set_recursion(p: Parameters, speed: float, time_step: float) -> None:

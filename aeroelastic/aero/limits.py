@@ -67,7 +67,7 @@ def _incidence(model: Model, met: list[Condition]) -> list[str]:
 
 def _mach(model: Model, machs: list[float]) -> list[str]:
     lines = []
-    if not model.compressible and max(machs) > INCOMPRESSIBLE_MACH + 1e-9:
+    if not model.compressible and round(max(machs), 2) > INCOMPRESSIBLE_MACH:
         lines.append(
             f"Mach {max(machs):.3g} is above {INCOMPRESSIBLE_MACH}, and '{model.name}' is incompressible."
         )

@@ -2,10 +2,13 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from math import inf
 from typing import Any, ClassVar, Protocol
 
+import numpy as np
+
 from aeroelastic.aero.airfoil import Airfoil
-from aeroelastic.aero.motion import Coefficients, Motion
+from aeroelastic.aero.motion import Coefficients, Motion, small_angle_coefficients
 from aeroelastic.aero.state_space import AirEquations
 from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.errors import InputError
@@ -61,10 +64,16 @@ class StateSpaceModel(Model):
     kind = "state-space"
     state_names: tuple[str, ...] = ()
 
-    forcing_period: float | None = None
-    """The period in seconds, if the equations depend periodically on time."""
-    forcing_end: float = 0.0
-    """The time after which a passing disturbance, such as a gust, has ended."""
+    shortest_period: float = inf
+    """Of any input that the model follows in time by itself, such as a recorded gust."""
+
+    def forcing_period(self, speed: float) -> float | None:
+        """The period in seconds, if the equations depend periodically on time."""
+        return None
+
+    def forcing_end(self, speed: float) -> float:
+        """The time after which a passing disturbance, such as a gust, has ended."""
+        return 0.0
 
     @abstractmethod
     def equations(self, speed: float) -> AirEquations:
@@ -73,6 +82,13 @@ class StateSpaceModel(Model):
     @abstractmethod
     def settled(self, speed: float, pitch: float) -> Array:
         """The states after the section has been held at `pitch` for ever."""
+
+    def steady_loads(self, speed: float, pitch: float, air: AirEquations | None = None) -> Coefficients:
+        """On a section held at `pitch`. `air` saves making the equations again."""
+        air = air or self.equations(speed)
+        return air.evaluate(Motion(speed, pitch), self.settled(speed, pitch), np.full(len(air.resets), -1.0))[
+            0
+        ]
 
     def is_stalled(self, sides: Array) -> bool:
         """Whether the switches stand where eigenvalues do not decide stability."""
@@ -112,6 +128,12 @@ class FrequencyModel(Model):
 
     kind = "frequency-domain"
     linear = True
+    zero_lift = 0.0
+    """The pitch at which there is no steady load: on a rotor, the inflow angle."""
+
+    def steady_loads(self, speed: float, pitch: float) -> Coefficients:
+        cl, cm = (pitch - self.zero_lift) * self.response(0.0, speed)[:, 1].real
+        return small_angle_coefficients(cl, cm, Motion(speed, pitch - self.zero_lift))
 
     @abstractmethod
     def response(self, reduced_frequency: Array | float, speed: float) -> ComplexArray:

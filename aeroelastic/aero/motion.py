@@ -42,6 +42,8 @@ class Coefficients(NamedTuple):
     """At the quarter chord."""
     separation: float
     """The separation point as a fraction of the chord; 1 is attached."""
+    impulsive: float = 0.0
+    """The part of the lift that carries no circulation, and so trails no wake from a wing."""
 
 
 @jit
@@ -56,19 +58,39 @@ def small_angle_incidence(motion: Motion) -> float:
 
 
 @jit
-def small_angle_coefficients(cl: float, cm: float, motion: Motion) -> Coefficients:
+def small_angle_coefficients(cl: float, cm: float, motion: Motion, impulsive: float = 0.0) -> Coefficients:
     """The loads of a linear theory, in which lift and normal force are one."""
-    return Coefficients(cl, 0.0, cl, 0.0, cm, small_angle_incidence(motion), 1.0)
+    return Coefficients(cl, 0.0, cl, 0.0, cm, small_angle_incidence(motion), 1.0, impulsive)
 
 
 @jit
 def resolve_forces(
-    cn: float, cc: float, cm: float, cd0: float, separation: float, motion: Motion
+    cn: float,
+    cc: float,
+    cm: float,
+    cd0: float,
+    separation: float,
+    motion: Motion,
+    impulsive: float = 0.0,
+    apparent: float = 0.0,
 ) -> Coefficients:
-    """Lift across the stream, and drag along the relative wind, from the normal and chord forces."""
+    """Lift across the stream, and drag along the relative wind, from the normal and chord forces.
+
+    `impulsive` is a part of `cn`. `apparent` is a further normal force that joins the mass matrix, and so is
+    not turned with the chord.
+    """
     cosine, sine = cos(motion.pitch), sin(motion.pitch)
     lift, drag = cn * cosine + cc * sine, cn * sine - cc * cosine
     # Turning by the plunge angle gives C_N sin α − C_C cos α without two more trigonometric calls.
     slope = motion.plunge_rate / motion.speed
     drag = (drag + slope * lift) / sqrt(1.0 + slope * slope)
-    return Coefficients(lift, cd0 + drag, cn, cc, cm, incidence_of(motion), separation)
+    return Coefficients(
+        lift + apparent,
+        cd0 + drag,
+        cn + apparent,
+        cc,
+        cm,
+        incidence_of(motion),
+        separation,
+        impulsive * cosine + apparent,
+    )

@@ -11,6 +11,7 @@ MODELS = {
     "edwards": "edwards:Edwards",
     "beddoes-leishman": "beddoes_leishman.stall:BeddoesLeishman",
     "beddoes-leishman-linear": "beddoes_leishman.linear:BeddoesLeishmanLinear",
+    "low-speed-stall": "low_speed.model:LowSpeedStall",
     "indicial": "indicial:Indicial",
     "steady": "quasi_steady:Steady",
     "quasi-steady": "quasi_steady:QuasiSteady",

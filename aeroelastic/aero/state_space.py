@@ -38,10 +38,17 @@ def air_kernel(function: Callable[..., Coefficients]) -> Kernel:
 
 
 @jit_inner
+def call_air_at(
+    function: int, parameters: int, motion: Motion, x: Array, sides: Array, rates: Array, guards: Array
+) -> Coefficients:
+    loads: Coefficients = _call(function, parameters, (motion, x, sides, rates, guards))
+    return loads
+
+
+@jit_inner
 def call_air(air: Link, motion: Motion, x: Array, sides: Array, rates: Array, guards: Array) -> Coefficients:
     """Evaluate a model from compiled code."""
-    loads: Coefficients = _call(air.function, air.parameters, (motion, x, sides, rates, guards))
-    return loads
+    return call_air_at(air.function, air.parameters, motion, x, sides, rates, guards)
 
 
 @jit

@@ -11,20 +11,16 @@ from numpy.typing import ArrayLike
 from aeroelastic.aero.limits import range_warnings
 from aeroelastic.analysis.continuation.disturbance import smallest_disturbance_deg
 from aeroelastic.analysis.continuation.points import Bifurcation, Cycle, Equilibrium
-from aeroelastic.analysis.continuation.survey import FARTHEST_HOPF, Survey
-from aeroelastic.analysis.inputs import check_speed, check_speeds, state_space_system
-from aeroelastic.analysis.motion.follow import Plan
+from aeroelastic.analysis.continuation.survey import Survey
+from aeroelastic.analysis.inputs import check_speed, check_speeds, state_space_system, steady_model
 from aeroelastic.analysis.result import Interrupted, Result, announce, as_columns, unique
-from aeroelastic.analysis.simulate import START_PITCH_DEG
-from aeroelastic.analysis.stability.boundary import Boundary, find_boundary, search_range
-from aeroelastic.analysis.sweep import SweepResult, run_sweep, sweep_curve
+from aeroelastic.analysis.sweep import SweepResult, sweep_curve
 from aeroelastic.errors import InputError
 from aeroelastic.files.amplitudes import Amplitudes, read_amplitudes
-from aeroelastic.files.case import Case, model_of
+from aeroelastic.files.case import Case
 from aeroelastic.files.output import Columns, PathLike
 from aeroelastic.parallel import job_count
 from aeroelastic.progress import progress
-from aeroelastic.system.state_space import System
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -101,7 +97,7 @@ def branch(
     *,
     aero: str | None = None,
     speed: float | None = None,
-    pitch_deg: float = START_PITCH_DEG,
+    pitch_deg: float | None = None,
     measured: PathLike | None = None,
     jobs: int | None = None,
 ) -> BranchResult:
@@ -113,7 +109,7 @@ def branch(
     of amplitudes to draw.
     """
     began = time.perf_counter()
-    model, wanted = model_of(case, aero), check_speeds(case, speeds)
+    model, wanted = steady_model(case, aero, "branch"), check_speeds(case, speeds)
     if not 2 <= wanted.size <= MOST_WANTED_SPEEDS:
         raise InputError(
             f"speeds has {wanted.size} values. Give a range, or up to {MOST_WANTED_SPEEDS} speeds."
@@ -185,8 +181,12 @@ def _caveats(survey: Survey, cycles: list[Cycle]) -> list[str]:
         if not each["complete"]
     ]
     if false := [each.speed for each in cycles if each.artefact]:
-        lines.append(f"The cycles from {min(false):.5g} m/s vanish with incompressible attached flow. They are marked "
-            "as artefacts, and not counted for the lowest speed."
+        lines.append(
+            f"The cycles from {min(false):.5g} m/s vanish with incompressible attached flow. "
+            "They are marked as artefacts, and not counted for the lowest speed."
+        )
+    if lowest is not None and lowest < survey.low:
+        reach = "at least to" if lowest < survey.floor else "to"
         lines.append(f"Limit cycles go on below the range, {reach} {lowest:.5g} m/s. Start the range lower.")
     moving = [each.speed for each in swept.points if each.motion in ("quasi-periodic", "chaotic", "growing")]
     if moving and lowest is not None and min(moving) < lowest:

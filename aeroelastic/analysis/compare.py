@@ -10,16 +10,15 @@ import numpy as np
 from aeroelastic.aero.model import FrequencyModel, StateSpaceModel
 from aeroelastic.aero.registry import model_name
 from aeroelastic.analysis.flutter import FlutterResult, find_flutter
-from aeroelastic.analysis.inputs import check_speed, check_viscous
+from aeroelastic.analysis.inputs import check_speed, check_viscous, steady_model
 from aeroelastic.analysis.motion.follow import Plan
 from aeroelastic.analysis.motion.settled import SETTLED_KEYS, describe
-from aeroelastic.analysis.result import Result, announce, as_columns, unique
+from aeroelastic.analysis.result import Result, announce, as_columns, unique, wording
 from aeroelastic.analysis.simulate import (
-    START_PITCH_DEG,
     SimulateResult,
+    check_start,
     make_plan,
     run_simulation,
-    start_state,
 )
 from aeroelastic.analysis.sweep import SweepResult, run_sweep, sweep_curve
 from aeroelastic.errors import InputError
@@ -114,7 +113,7 @@ class CompareResult(Result):
 
 def _merged(*groups: Sequence[str]) -> tuple[str, ...]:
     """Each limit once, though several speeds and models pass it by different amounts."""
-    by_wording = {"".join(c for c in line if not c.isdigit()): line for line in unique(*groups)}
+    by_wording = {wording(line): line for line in unique(*groups)}
     return tuple(by_wording.values())
 
 
@@ -123,7 +122,7 @@ def compare(
     speed: float | None = None,
     *,
     aero: Sequence[str] | str | None = None,
-    pitch_deg: float = START_PITCH_DEG,
+    pitch_deg: float | None = None,
     duration: float | None = None,
     integrator: Integrator | None = None,
     jobs: int | None = None,
@@ -133,18 +132,21 @@ def compare(
     `aero` lists the models: by default Edwards's, and Beddoes-Leishman without and with stall. Histories use
     `solve_ivp` and sweeps `compiled`, unless `integrator` is given.
     """
-    own = model_of(case).name if aero is None else None
+    own = steady_model(case, None, "compare").name if aero is None else None
     listed = [aero] if isinstance(aero, str) else [*USUAL_MODELS, own] if aero is None else list(aero)
-    models = [model_of(case, name) for name in unique(model_name(str(name)) for name in listed)]
+    models = [
+        steady_model(case, name, "compare") for name in unique(model_name(str(name)) for name in listed)
+    ]
     if not models:
         raise InputError("aero is empty. Name at least one model, or leave it out.")
     timed = [model.name for model in models if not isinstance(model, FrequencyModel)]
-    if timed:
+    for name in timed:
+        model_of(case, name)  # Refuses a gust that the model cannot feel.
         check_viscous(case, "compare")
     speed = None if speed is None else check_speed(case, speed)
     plan = make_plan(case, integrator or "solve_ivp", duration, None, history=True)
     settings = {"speed": speed, "aero": [model.name for model in models], "pitch_deg": pitch_deg}
-    start_state(case, pitch_deg)
+    check_start(case, pitch_deg)
     cores, notes = job_count(jobs), []
 
     with progress("Comparing", len(models) + 2 * len(timed)) as report:

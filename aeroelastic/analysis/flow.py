@@ -16,9 +16,9 @@ from aeroelastic.aero.limits import Condition, range_warnings
 from aeroelastic.aero.motion import Coefficients
 from aeroelastic.aero.registry import MODELS, model_class
 from aeroelastic.analysis.inputs import check_number, check_speed, time_domain_system
-from aeroelastic.analysis.motion.follow import Plan, begin, release
+from aeroelastic.analysis.motion.follow import Plan, begin
 from aeroelastic.analysis.result import Result, announce
-from aeroelastic.analysis.simulate import START_PITCH_DEG, start_state
+from aeroelastic.analysis.simulate import starting_state
 from aeroelastic.analysis.trials import MotionKeys, Rig, described_trial
 from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.errors import InputError
@@ -173,7 +173,7 @@ def flow(
     if prescribed and pitch_deg is None:
         scene = _driven(rig, replace(motion, step_deg=0.0) if steady else motion)
     elif case is not None and not prescribed and pivot is None:
-        scene = _released(case, model, speed, START_PITCH_DEG if pitch_deg is None else pitch_deg)
+        scene = _released(case, model, speed, pitch_deg)
     else:
         raise InputError(
             "Give one motion: a CASE, which is released from --pitch-deg; or else --mean-deg, --step-deg, or "
@@ -240,9 +240,9 @@ def _driven(rig: Rig, keys: MotionKeys) -> _Scene:
     return _Scene(speed, step, motion.period if isinstance(motion, Sinusoid) else None, steps())
 
 
-def _released(case: Case, model: FlowModel, speed: float, pitch_deg: float) -> _Scene:
+def _released(case: Case, model: FlowModel, speed: float, pitch_deg: float | None) -> _Scene:
     system = time_domain_system(case, model, check_speed(case, speed), "flow")
-    run = begin(system, release(system, start_state(case, pitch_deg)), Plan(duration=np.inf))
+    run = begin(system, starting_state(case, system, pitch_deg), Plan(duration=np.inf))
     assert isinstance(run, SteppedRun)
     step = run.system.time_step
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aeroelastic.analysis.inputs import check_number, check_speeds
+from aeroelastic.analysis.inputs import check_number, check_speeds, steady_model
 from aeroelastic.analysis.result import Result, announce
 from aeroelastic.analysis.stability.boundary import (
     ONSET_AMPLITUDE_DEG,
@@ -19,7 +19,7 @@ from aeroelastic.analysis.stability.boundary import (
 from aeroelastic.analysis.stability.crossings import Crossing
 from aeroelastic.analysis.stability.tracking import Modes, assign
 from aeroelastic.arrays import Array, ComplexArray
-from aeroelastic.files.case import Case, model_of, structure_of
+from aeroelastic.files.case import Case, structure_of
 from aeroelastic.files.output import Columns
 from aeroelastic.system.still_air import wind_off_frequencies, wind_off_roots
 
@@ -140,7 +140,7 @@ def find_flutter(
     speeds: ArrayLike | None = None,
     onset_amplitude_deg: float = ONSET_AMPLITUDE_DEG,
 ) -> FlutterResult:
-    model, structure = model_of(case, aero), structure_of(case)
+    model, structure = steady_model(case, aero, "flutter"), structure_of(case)
     asked = None if speeds is None else check_speeds(case, speeds, from_zero=True)
     threshold = check_number("onset_amplitude_deg", onset_amplitude_deg, 1e-3, 45.0, "°")
     boundary = find_boundary(case, model, method, None if asked is None else float(asked[-1]), threshold)

@@ -7,9 +7,10 @@ from numpy.typing import ArrayLike
 
 from aeroelastic.aero.model import Model, StateSpaceModel, SteppedModel
 from aeroelastic.aero.registry import refusal
+from aeroelastic.aero.surroundings.rotor_disk import Rotor
 from aeroelastic.arrays import Array
 from aeroelastic.errors import InputError
-from aeroelastic.files.case import Case, structure_of
+from aeroelastic.files.case import Case, check_case, model_of, structure_of
 from aeroelastic.system.state_space import System
 from aeroelastic.system.stepped import SteppedSystem
 
@@ -52,6 +53,33 @@ def check_speeds(case: Case, speeds: ArrayLike, from_zero: bool = False) -> Arra
     if (np.diff(values) <= 0.0).any():
         raise InputError("speeds must increase. Give the lowest first, and each only once.")
     return values
+
+
+def usual_speed(case: Case, speed: float | None) -> float:
+    """The speed given, or else that of the case's rotor."""
+    if speed is not None:
+        return speed
+    if case.rotor is None:
+        raise InputError("speed is missing. Give it in m/s (--speed).")
+    return case.rotor.speed
+
+
+def rotor_of(case: Case, what: str) -> Rotor:
+    check_case(case)
+    if case.rotor is None:
+        raise InputError(f"{what} needs a rotor. Add a [rotor] table; in a steady stream, use flutter.")
+    return case.rotor
+
+
+def steady_model(case: Case, aero: str | None, what: str) -> Model:
+    """The model for an analysis of a steady stream, in which a passing gust plays no part."""
+    check_case(case)
+    if case.rotor and case.rotor.is_periodic:
+        raise InputError(
+            f"{what} needs a steady stream, and this rotor's changes round the disk. "
+            "Use floquet for its stability, or simulate and sweep for its motion."
+        )
+    return model_of(case, aero, gust=False)
 
 
 def check_viscous(case: Case, what: str) -> None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aeroelastic.aero.model import FrequencyModel, Model, StateSpaceModel, SteppedModel
-from aeroelastic.aero.motion import Coefficients, small_angle_coefficients
+from aeroelastic.aero.motion import Coefficients, Motion, small_angle_coefficients
 from aeroelastic.aero.registry import refusal
 from aeroelastic.arrays import Array
 from aeroelastic.errors import ComputationError, InputError
@@ -112,18 +112,12 @@ def follow_history(
 
 def steady_loads(model: Model, speed: float, angles: Array) -> Response:
     """The loads on a section held at each angle."""
-    period, rows = 2.0 * pi * model.setting.semichord / speed, []
-    for angle in angles:
-        drive = Drive(speed, Sinusoid(2.0 * pi / period, float(angle)))
-        if isinstance(model, StateSpaceModel):
-            ode, start = drive.ode(model, period, 1.0)
-            rows.append(ode.evaluate(start)[0])
-        elif isinstance(model, SteppedModel):
-            rows.append(model.start(drive.held(), model.time_step(speed, period))[1])
-        else:
-            assert isinstance(model, FrequencyModel)
-            cl, cm = _steady_slopes(model, speed) * angle
-            rows.append(small_angle_coefficients(cl, cm, drive.held()))
+    if isinstance(model, SteppedModel):
+        step = model.time_step(speed, 2.0 * pi * model.setting.semichord / speed)
+        rows = [model.start(Motion(float(speed), angle), step)[1] for angle in angles.tolist()]
+    else:
+        assert isinstance(model, StateSpaceModel | FrequencyModel)
+        rows = [model.steady_loads(float(speed), angle) for angle in angles.tolist()]
     return Response(angles, np.array(rows))
 
 
@@ -168,10 +162,6 @@ def _travel(model: Model, speed: float, motion: Sinusoid) -> float:
     return speed * motion.period / model.setting.semichord
 
 
-def _steady_slopes(model: FrequencyModel, speed: float) -> Array:
-    return model.response(0.0, speed)[:, 1].real
-
-
 def _harmonic(model: FrequencyModel, drive: Drive, motion: Sinusoid, phases: Array) -> Array:
     semichord, speed = model.setting.semichord, drive.speed
     plunge = (
@@ -179,8 +169,8 @@ def _harmonic(model: FrequencyModel, drive: Drive, motion: Sinusoid, phases: Arr
     )
     reduced_frequency = motion.frequency_rad_s * semichord / speed
     swing = model.response(reduced_frequency, speed) @ [plunge / semichord, motion.amplitude]
-    steady = _steady_slopes(model, speed) * motion.mean
-    loads = steady + np.outer(np.exp(1j * phases), swing).imag
+    steady = model.steady_loads(speed, motion.mean)
+    loads = np.array([steady.cl, steady.cm]) + np.outer(np.exp(1j * phases), swing).imag
     times = (phases - drive.start_phase) / motion.frequency_rad_s
     return np.array(
         [small_angle_coefficients(cl, cm, drive.at(t)) for t, (cl, cm) in zip(times, loads, strict=True)]
@@ -205,7 +195,7 @@ def _integrated_cycle(
     wanted = min(SETTLED_CHANGE, 100.0 * tolerance)
     allowed = max(wanted * min(max(travel / WAKE_MEMORY, 0.2), 1.0), 2.0 * tolerance)
     memories = 2.0 if travel > WAKE_MEMORY else 8.0
-    first = ceil(max(memories * WAKE_MEMORY / travel, model.forcing_end / period + 0.75))
+    first = ceil(max(memories * WAKE_MEMORY / travel, model.forcing_end(drive.speed) / period + 0.75))
     last = first + max(FEWEST_CYCLES_TRIED, ceil(LONGEST_SETTLING / travel))
     _check_steps(model, last * period / ode.period * LEAST_STEPS_PER_PERIOD)
     run.advance(first * period)

@@ -1,5 +1,6 @@
 """What every result can do."""
 
+import re
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
@@ -101,6 +102,11 @@ def announce(result: AnyResult) -> AnyResult:
     for line in result.warnings:
         warnings.warn(line, AeroelasticWarning, stacklevel=3)
     return result
+
+
+def wording(line: str) -> str:
+    """A warning without its numbers, by which to tell that two say the same."""
+    return re.sub(r"-?[\d.]*\d(e[-+]\d+)?", "", line)
 
 
 def unique(*groups: Iterable[str]) -> tuple[str, ...]:

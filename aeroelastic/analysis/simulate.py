@@ -7,16 +7,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from aeroelastic.aero.limits import range_warnings
-from aeroelastic.analysis.inputs import check_number, check_speed, time_domain_system
+from aeroelastic.analysis.inputs import check_number, check_speed, time_domain_system, usual_speed
 from aeroelastic.analysis.motion.follow import PLUNGE_LIMIT_SEMICHORDS, Plan, follow, release
 from aeroelastic.analysis.motion.settled import Settled, describe, settled_keys
 from aeroelastic.analysis.result import Result, announce
 from aeroelastic.arrays import Array
-from aeroelastic.files.case import Case, model_of, structure_of
+from aeroelastic.files.case import Case, check_case, model_of, structure_of
 from aeroelastic.files.output import Columns
 from aeroelastic.integrate.integrators import Integrator, check_integrator
 from aeroelastic.progress import progress
-from aeroelastic.system.coupling import PITCH, PITCH_RATE, PLUNGE, PLUNGE_RATE
+from aeroelastic.system.coupling import FIRST_AIR_STATE, PITCH, PITCH_RATE, PLUNGE, PLUNGE_RATE
+from aeroelastic.system.ode import State
+from aeroelastic.system.state_space import System
+from aeroelastic.system.stepped import SteppedSystem
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -77,9 +80,15 @@ def make_plan(
     return Plan(integrator, duration, tolerance, history)
 
 
-def start_state(
-    case: Case, pitch_deg: float, plunge: float = 0.0, pitch_rate_deg_s: float = 0.0, plunge_rate: float = 0.0
+def check_start(
+    case: Case,
+    pitch_deg: float | None,
+    plunge: float = 0.0,
+    pitch_rate_deg_s: float = 0.0,
+    plunge_rate: float = 0.0,
 ) -> Array:
+    """The section's four states."""
+    pitch_deg = START_PITCH_DEG if pitch_deg is None else pitch_deg
     farthest, sound = PLUNGE_LIMIT_SEMICHORDS * case.section.semichord, case.air.speed_of_sound
     fastest = float(np.degrees(sound / case.section.semichord))
     return np.array(
@@ -92,13 +101,23 @@ def start_state(
     )
 
 
+def starting_state(
+    case: Case, system: System | SteppedSystem, pitch_deg: float | None, **others: float
+) -> State:
+    """Unless a pitch is given, a section waits for a gust at its equilibrium."""
+    if pitch_deg is None and isinstance(system, System) and system.model.forcing_end(system.speed):
+        rest = system.rest(in_gap=system.structure.pitch.gap is not None).y[:FIRST_AIR_STATE]
+        return release(system, rest + check_start(case, 0.0, **others))
+    return release(system, check_start(case, pitch_deg, **others))
+
+
 def simulate(
     case: Case,
-    speed: float,
+    speed: float | None = None,
     *,
     aero: str | None = None,
     duration: float | None = None,
-    pitch_deg: float = START_PITCH_DEG,
+    pitch_deg: float | None = None,
     plunge: float = 0.0,
     pitch_rate_deg_s: float = 0.0,
     plunge_rate: float = 0.0,
@@ -108,6 +127,7 @@ def simulate(
 ) -> SimulateResult:
     """Release the section from a displaced position, with the air settled about it.
 
+    `pitch_deg` is 3° by default; a case with a gust starts at rest. A case with a rotor needs no `speed`.
     Without `duration` (s), it runs until the motion has settled, within a cap. `tolerance` is the
     integrator's own. With `history=False` only the settled motion is kept, in constant memory.
     """
@@ -117,22 +137,23 @@ def simulate(
         "pitch_rate_deg_s": pitch_rate_deg_s,
         "plunge_rate": plunge_rate,
     }
-    model_of(case, aero)
+    check_case(case)
+    speed = usual_speed(case, speed)
     return announce(
         run_simulation(case, speed, aero, start, make_plan(case, integrator, duration, tolerance, history))
     )
 
 
 def run_simulation(
-    case: Case, speed: float, aero: str | None, start: dict[str, float], plan: Plan
+    case: Case, speed: float, aero: str | None, start: dict[str, Any], plan: Plan
 ) -> SimulateResult:
     model, speed = model_of(case, aero), check_speed(case, speed)
-    section_state = start_state(case, **start)
+    check_start(case, **start)
     system = time_domain_system(case, model, speed, "simulate")
     with progress("Simulating", 1.0) as report:
         slow = plan.history or plan.integrator != "compiled" or model.kind != "state-space"
         settled, _, condition, samples = follow(
-            system, release(system, section_state), plan, report.advance if slow else None
+            system, starting_state(case, system, **start), plan, report.advance if slow else None
         )
     warnings = range_warnings(model, [condition])
     if settled.motion == "unsettled":

@@ -1,6 +1,7 @@
 """What does the section do as the speed goes up, and then down again?"""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from math import radians
@@ -11,11 +12,11 @@ from numpy.typing import ArrayLike
 
 from aeroelastic.aero.limits import Condition, range_warnings
 from aeroelastic.aero.model import Model
-from aeroelastic.analysis.inputs import check_speeds, time_domain_system
-from aeroelastic.analysis.motion.follow import Plan, follow, release
+from aeroelastic.analysis.inputs import check_speeds, steady_model, time_domain_system
+from aeroelastic.analysis.motion.follow import Plan, follow
 from aeroelastic.analysis.motion.settled import SETTLED_KEYS, Settled, settled_keys
 from aeroelastic.analysis.result import Interrupted, Result, announce, as_columns, unique
-from aeroelastic.analysis.simulate import START_PITCH_DEG, make_plan, start_state
+from aeroelastic.analysis.simulate import check_start, make_plan, starting_state
 from aeroelastic.analysis.stability.boundary import Boundary, find_boundary, search_range
 from aeroelastic.arrays import Array
 from aeroelastic.errors import ComputationError, InputError
@@ -114,7 +115,7 @@ def sweep(
     speeds: ArrayLike,
     *,
     aero: str | None = None,
-    pitch_deg: float = START_PITCH_DEG,
+    pitch_deg: float | None = None,
     duration: float | None = None,
     integrator: Integrator = "compiled",
     tolerance: float | None = None,
@@ -137,7 +138,12 @@ class _Leg:
     """One direction of a sweep. It can be continued, and keeps what it has finished."""
 
     def __init__(
-        self, system: System | SteppedSystem, plan: Plan, first: Array, speeds: Array, direction: Direction
+        self,
+        system: System | SteppedSystem,
+        plan: Plan,
+        first: Callable[[System | SteppedSystem], State],
+        speeds: Array,
+        direction: Direction,
     ) -> None:
         self._system, self._plan, self._first = system, plan, first
         self._speeds, self._direction = speeds.tolist(), direction
@@ -150,7 +156,7 @@ class _Leg:
     def run(self, report: Progress, count: int | None = None) -> None:
         for speed in self._speeds[len(self.points) : count]:
             system = self._system.at(speed)
-            start = release(system, self._first) if self.carried is None else system.carried(self.carried)
+            start = self._first(system) if self.carried is None else system.carried(self.carried)
             self.carried = end = error = None
             try:
                 settled, end, condition, _ = follow(system, start, self._plan)
@@ -187,7 +193,7 @@ def run_sweep(
     model: Model,
     speeds: Array,
     plan: Plan,
-    pitch_deg: float = START_PITCH_DEG,
+    pitch_deg: float | None = None,
     verify: bool = False,
     jobs: int = 1,
     downward: bool = True,
@@ -195,19 +201,22 @@ def run_sweep(
 ) -> SweepResult:
     began = time.perf_counter()
     system = time_domain_system(case, model, float(speeds[0]), "sweep")
+    system.at(float(speeds[-1]))  # A rotor may be too fast at the top.
     if verify and not isinstance(system, System):
         raise InputError(
             f"verify compares two integrators, and '{model.name}' has only its own steps. Leave it out."
         )
-    leg = partial(_Leg, system, plan, start_state(case, pitch_deg))
+    check_start(case, pitch_deg)
+    leg = partial(_Leg, system, plan, partial(starting_state, case, pitch_deg=pitch_deg))
     up, down = leg(speeds, "up"), leg(speeds[::-1], "down")
     boundaries: list[Boundary] = []
     notes: list[str] = []
 
     def find_flutter() -> None:
         try:
-            if with_flutter and not getattr(model, "forcing_period", None):
-                boundaries.append(find_boundary(case, model, highest=max(search_range(case)[1], speeds[-1])))
+            if with_flutter and not (case.rotor and case.rotor.is_periodic):
+                steady = steady_model(case, model.name, "sweep")
+                boundaries.append(find_boundary(case, steady, highest=max(search_range(case)[1], speeds[-1])))
         except (ComputationError, InputError) as failure:
             notes.append(f"The flutter speed was not found. {failure}")
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aeroelastic.aero.model import Model, Setting
+from aeroelastic.aero.model import Model, Setting, StateSpaceModel
 from aeroelastic.aero.registry import build_model
 from aeroelastic.analysis.inputs import check_number
 from aeroelastic.analysis.score import DEFAULT_PIVOT, axis_offset, loop_motion
@@ -70,6 +70,8 @@ class Rig:
         if self.speed is not None:
             return check_number("speed", self.speed, LOWEST_MACH * sound, HIGHEST_MACH * sound, " m/s")
         mach = measured_mach if self.mach is None else self.mach
+        if mach is None and self.case and self.case.rotor:
+            mach = self.case.rotor.speed / sound
         return None if mach is None else sound * check_number("mach", mach, LOWEST_MACH, HIGHEST_MACH)
 
 
@@ -101,9 +103,11 @@ class MotionKeys:
 
 def described_trial(rig: Rig, keys: MotionKeys) -> Trial:
     """A sinusoid, a step or a ramp."""
-    if all(
-        each is None for each in (keys.amplitude_deg, keys.plunge_amplitude, keys.step_deg, keys.ramp_deg)
-    ):
+    moves = (keys.amplitude_deg, keys.plunge_amplitude, keys.step_deg, keys.ramp_deg)
+    held = all(each is None for each in moves)
+    if held and isinstance(rig.case, Case) and (rig.case.gust or rig.case.rotor):
+        keys = replace(keys, step_deg=0.0)  # The section stays still, and the air does the moving.
+    elif held:
         raise InputError(
             "There is no motion. Give --amplitude-deg or --plunge-amplitude with --reduced-frequency; "
             "--step-deg; --ramp-deg with --reduced-pitch-rate; or --measured FILE_OR_FOLDER."
@@ -113,11 +117,13 @@ def described_trial(rig: Rig, keys: MotionKeys) -> Trial:
     if speed is None:
         raise InputError("mach is missing. Give it (--mach), or the speed in m/s (--speed).")
     mean = radians(keys.number("mean_deg", -180.0, 180.0, rig.case.section.preset_deg if rig.case else 0.0))
-    semichord_time = semichord / speed
+    semichord_time, forced = semichord / speed, 0.0
+    if isinstance(model, StateSpaceModel):
+        forced = model.forcing_end(speed) + 3.0 * (model.forcing_period(speed) or 0.0)
 
     def times(moving: float) -> Any:
         shortest, longest = 1e-3 * semichord_time, LONGEST_HISTORY * semichord_time
-        duration = keys.number("duration", shortest, longest, moving + HOLD * semichord_time)
+        duration = keys.number("duration", shortest, longest, max(moving + HOLD * semichord_time, forced))
         return np.linspace(0.0, duration, HISTORY_POINTS)
 
     if keys.step_deg is not None:

@@ -13,15 +13,23 @@ from aeroelastic.version import __version__
 
 # Each command, and the module and function that hold it.
 COMMANDS = {
+    "new": "catalogue:new",
+    "list": "catalogue:list_shipped",
     "flutter": "flutter:flutter",
     "simulate": "simulate:simulate",
     "sweep": "sweep:sweep",
     "compare": "compare:compare",
     "branch": "branch:branch",
+    "map": "map:map_design",
     "loads": "loads:loads",
+    "fit": "fit:fit",
+    "sensitivity": "linear:sensitivity",
+    "response": "linear:response",
+    "linearise": "linear:linearise",
     "flow": "flow:flow",
-    "list": "catalogue:list_shipped",
-    "new": "catalogue:new",
+    "spanwise": "surroundings:spanwise",
+    "trim": "surroundings:trim",
+    "floquet": "surroundings:floquet",
 }
 
 

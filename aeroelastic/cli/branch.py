@@ -50,7 +50,7 @@ def branch(
     measured: Annotated[
         Path | None, Option(metavar="FILE", help="A CSV file of measured amplitudes to draw.")
     ] = None,
-    pitch_deg: options.PitchDeg = 3.0,
+    pitch_deg: options.PitchDeg = None,
     aero: options.Aero = None,
     assignments: options.Set = None,
     jobs: options.Jobs = None,

@@ -32,7 +32,7 @@ def compare(
         float | None, Option(metavar="V", help="Airspeed, m/s. Default: 20 % above flutter.")
     ] = None,
     aero: options.AeroList = None,
-    pitch_deg: options.PitchDeg = 3.0,
+    pitch_deg: options.PitchDeg = None,
     duration: options.Duration = None,
     assignments: options.Set = None,
     integrator: Annotated[

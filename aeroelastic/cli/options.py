@@ -34,9 +34,10 @@ Set = Annotated[
         help="Change a key of the case, as in section.cg_offset=0.5. Repeatable.",
     ),
 ]
-Speed = Annotated[float, Option("--speed", metavar="V", help="Airspeed, m/s.")]
+Speed = Annotated[float | None, Option("--speed", metavar="V", help="Airspeed, m/s. A rotor has its own.")]
 PitchDeg = Annotated[
-    float, Option("--pitch-deg", metavar="X", help="The pitch that the section is released from.")
+    float | None,
+    Option("--pitch-deg", metavar="X", help="The pitch at release. Default: 3, or at rest before a gust."),
 ]
 Duration = Annotated[
     float | None, Option("--duration", metavar="S", help="Seconds to run. Default: until settled.")

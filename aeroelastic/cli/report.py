@@ -25,6 +25,7 @@ def deliver(
     as_json: bool,
     details: Callable[[AnyResult], None] | None = None,
     headline: bool = True,
+    hint: str = "Add --out FOLDER for the figure, the table and a summary.",
 ) -> AnyResult:
     """Run the analysis, print `details` and the headline, and save. Ctrl-C does so for the finished part."""
     from aeroelastic.analysis.result import Interrupted
@@ -51,8 +52,8 @@ def deliver(
         say(f"Warning: {line}")
     if out is not None:
         say("Wrote " + ", ".join(map(str, result.save(out))))
-    elif not as_json:
-        say("Add --out FOLDER for the figure, the table and a summary.")
+    elif hint and not as_json:
+        say(hint)
     if interrupted:
         raise Exit(INTERRUPTED)
     return result

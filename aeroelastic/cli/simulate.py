@@ -10,9 +10,9 @@ from aeroelastic.cli.report import deliver
 
 def simulate(
     case: options.CaseName,
-    speed: options.Speed,
+    speed: options.Speed = None,
     duration: options.Duration = None,
-    pitch_deg: options.PitchDeg = 3.0,
+    pitch_deg: options.PitchDeg = None,
     plunge: Annotated[float, Option(metavar="X", help="The plunge at release, m, positive down.")] = 0.0,
     pitch_rate_deg_s: Annotated[float, Option(metavar="X", help="The pitch rate at release.")] = 0.0,
     plunge_rate: Annotated[float, Option(metavar="X", help="The plunge rate at release, m/s.")] = 0.0,

@@ -34,7 +34,7 @@ def _details(result: "SweepResult") -> None:
 def sweep(
     case: options.CaseName,
     speeds: Annotated[str, Option(metavar="LO:HI:STEP", help="Airspeeds, m/s, with both ends.")],
-    pitch_deg: options.PitchDeg = 3.0,
+    pitch_deg: options.PitchDeg = None,
     duration: options.Duration = None,
     verify: Annotated[bool, Option("--verify", help="Repeat a few points with solve_ivp.")] = False,
     aero: options.Aero = None,

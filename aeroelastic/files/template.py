@@ -19,7 +19,8 @@ def case_text(source: str | None, destination: Path) -> str:
     if path.suffix.lower() != ".json":
         keys = read_keys(path)
         files = [
-            lower_keys(keys.get(table, {})).get(key) for table, key in (("aero", "airfoil"), ("gust", "file"))
+            lower_keys(keys.get(table, {})).get(key)
+            for table, key in (("aero", "airfoil"), ("gust", "record"))
         ]
         names_a_file = any(
             isinstance(name, str) and name.lower() not in shipped("airfoils") for name in files

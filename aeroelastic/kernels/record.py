@@ -5,6 +5,8 @@ from typing import Annotated, Any, Self, TypeVar, cast, get_args, get_origin, ge
 
 import numpy as np
 
+from aeroelastic.arrays import IntArray
+
 # Every field takes eight bytes, so that nested records stay aligned.
 _SCALARS = {float: np.float64, int: np.int64, bool: np.int64}
 _SEQUENCES = (np.ndarray, list, tuple)
@@ -34,7 +36,8 @@ class Record:
         fields: list[Any] = []
         for name, hint in get_type_hints(cls, include_extras=True).items():
             if get_origin(hint) is Annotated:
-                fields.append((name, np.float64, get_args(hint)[1:]))
+                array, *shape = get_args(hint)
+                fields.append((name, np.int64 if array == IntArray else np.float64, tuple(shape)))
             else:
                 fields.append((name, hint.dtype() if issubclass(hint, Record) else _SCALARS[hint]))
         return np.dtype((_Fields, np.dtype(fields, align=True)))

@@ -127,8 +127,9 @@ def draw_branches(
                         markersize=6,
                         label=words,
                     )
+    # A mean that is zero but for rounding must not fill the panel.
     bottom, top = axes["C"].get_ylim()
-    axes["C"].set_ylim(min(bottom, -0.1), max(top, 0.1))
+    axes["C"].set_ylim(bottom - 0.05, top + 0.05)
     for panel in (axes["B"], axes["C"], axes["D"]):
         panel.sharex(axes["A"])
     entries = {

@@ -58,3 +58,14 @@ def draw_stability(
     damping.legend()
     locus.legend()
     return figure
+
+
+def draw_roots(roots: ComplexArray, title: str) -> Figure:
+    figure, axes = new_figure(title, "A", (7.0, 4.5))
+    axes["A"].plot(roots.real, roots.imag, "x", color=line(0)["color"], markersize=6)
+    axes["A"].axvline(0.0, color="0.2", linewidth=0.6)
+    # The air's fastest lags lie decades to the left of the structure's modes.
+    axes["A"].set_xscale("symlog", linthresh=1.0)
+    axes["A"].xaxis.set_major_formatter("{x:g}")
+    axes["A"].set(xlabel="Growth rate (1/s)", ylabel="Angular frequency (rad/s)")
+    return figure

@@ -129,6 +129,6 @@ class Drive:
         resets = np.array(
             [each + FIRST_AIR_STATE if each >= 0 else -1 for each in air.resets], dtype=np.int64
         )
-        period = min(period, model.forcing_period or np.inf)
+        period = min(period, model.shortest_period, model.forcing_period(self.speed) or np.inf)
         ode = SwitchedODE(kernel.link(self._parameters), resets, scales, period, owns=(self, air))
         return ode, ode.state(y)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aeroelastic.aero.harmonic import harmonic_response, steady_loads
+from aeroelastic.aero.harmonic import harmonic_response
 from aeroelastic.aero.model import FrequencyModel, StateSpaceModel
 from aeroelastic.aero.motion import Coefficients
 from aeroelastic.arrays import Array, ComplexArray
@@ -45,7 +45,7 @@ class HarmonicSystem:
         return find_rest(
             self.structure,
             section,
-            lambda twist: steady_loads(self._model, speed, twist + preset),
+            lambda twist: self._model.steady_loads(speed, twist + preset),
             self._in_gap,
         )
 

@@ -112,7 +112,7 @@ class System:
 
     def _link(self, air: AirEquations) -> None:
         self._air, self.parameters.air = air, air.link
-        period = min(self.structure.periods[0], self.model.forcing_period or np.inf)
+        period = min(self.structure.periods[0], self.model.shortest_period, self.forcing_period or np.inf)
         link = kernel.link(self.parameters)
         self.ode = SwitchedODE(link, self._resets, self._scales, period, owns=(self.parameters, air))
 
@@ -130,6 +130,17 @@ class System:
         out, work = np.empty((speeds.size, size, size)), State(np.zeros(size), np.zeros(state.sides.size))
         _jacobians(self.parameters, self.ode.link, state, self._scales, speeds, work, out)
         return out
+
+    def pushed(self, force: float, moment: float) -> Self:
+        """With a steady outside load per unit span, at the elastic axis."""
+        moved = self.at(self.speed)
+        moved.parameters.section.plunge.preload -= force
+        moved.parameters.section.pitch.preload -= moment
+        return moved
+
+    @property
+    def forcing_period(self) -> float | None:
+        return self.model.forcing_period(self.speed)
 
     @property
     def linear(self) -> bool:
@@ -153,10 +164,7 @@ class System:
         return state
 
     def _steady_loads(self, pitch: float) -> Coefficients:
-        # The section is held, so the loads must not include those of its acceleration once let go.
-        y, sides = self.held(pitch)
-        motion = quarter_chord_motion(self.parameters.section, 0.0, y, 0.0, 0.0)
-        return self._air.evaluate(motion, y[FIRST_AIR_STATE:], sides[FIRST_AIR_GUARD:])[0]
+        return self.model.steady_loads(self.speed, pitch + self.structure.preset, self._air)
 
     def _resting(self, rest: Rest) -> State:
         state = self.held(rest.pitch, rest.plunge)

@@ -20,6 +20,8 @@ FARTHEST = 1e9
 _OUTWARD = np.radians(
     np.concatenate([np.geomspace(1e-3, 0.5, 5), np.arange(1.0, 25.0), np.arange(25.0, 61.0, 2.5)])
 )
+BALANCED = 1e-10
+"""A smaller push is rounding, which must not tip a symmetric section past its divergence."""
 
 
 class Rest(NamedTuple):
@@ -117,7 +119,7 @@ def tangent_stiffnesses(section: SectionParameters, rest: Rest, scales: Array) -
 def _balance(push: Callable[[float], float], start: float) -> float:
     """The first zero of `push` in the direction that it points; failing that, the first one against it."""
     first = push(start)
-    if first == 0.0:
+    if abs(first) < BALANCED:
         return start
     from scipy.optimize import brentq
 

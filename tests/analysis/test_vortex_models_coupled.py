@@ -33,3 +33,10 @@ def test_axiomatic_stall_bounds_the_flutter():
     assert 12 < run.pitch_amplitude_deg < 45
     assert run.separation.min() == 0
     assert any("such steps" in line for line in run.warnings)
+
+
+@pytest.mark.parametrize("aero", ["panel", "axiomatic"])
+def test_divergence_of_a_light_section(aero):
+    # V = bω r √(μ/(1 + 2a)) for a flat plate; a NACA 0001 has 0.8 % more lift.
+    case = THIN.updated({"section.mass_ratio": 3.0, "aero.panels": 40, "aero.steps_per_period": 30})
+    assert ae.flutter(case, aero=aero).divergence_speed == pytest.approx(10 * np.sqrt(1.2), rel=0.01)

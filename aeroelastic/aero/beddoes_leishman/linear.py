@@ -60,7 +60,7 @@ def kernel(
     flow = attached_flow(p.attached, motion, small_angle_incidence(motion), x, rates)
     circulatory = p.attached.cn_alpha * flow.effective
     cn = circulatory + flow.cn_impulsive + flow.cn_apparent_mass
-    return small_angle_coefficients(cn, p.cm0 + flow.cm + p.k0 * circulatory, motion)
+    return small_angle_coefficients(cn, p.cm0 + flow.cm + p.k0 * circulatory, motion, cn - circulatory)
 
 
 class BeddoesLeishmanLinear(AttachedFlowModel):

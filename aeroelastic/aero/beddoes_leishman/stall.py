@@ -108,9 +108,7 @@ def kernel(
     cn = separated + flow.cn_impulsive + vortex
     cc = p.eta * cn_alpha * root * flow.effective**2
     cm = p.cm0 + flow.cm + separated * pressure_centre(side, p.k0, max(point, moment_point)) + vortex_cm
-    loads = resolve_forces(cn, cc, cm, p.cd0, point, motion)
-    unturned = flow.cn_apparent_mass
-    return Coefficients(loads.cl + unturned, loads.cd, cn + unturned, cc, cm, alpha, point)
+    return resolve_forces(cn, cc, cm, p.cd0, point, motion, flow.cn_impulsive, flow.cn_apparent_mass)
 
 
 class BeddoesLeishman(AttachedFlowModel):

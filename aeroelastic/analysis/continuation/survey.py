@@ -50,7 +50,7 @@ class Survey:
         case: Case,
         system: System,
         wanted: Array,
-        pitch_deg: float,
+        pitch_deg: float | None,
         jobs: int,
         on_step: Callable[[], None],
     ) -> None:

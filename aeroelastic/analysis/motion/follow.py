@@ -97,7 +97,7 @@ def begin(system: System | SteppedSystem, start: State, plan: Plan) -> Run:
 
         watch.tolerance = STEPPED_REPEAT_TOLERANCE
         return SteppedRun(system, start, watch)
-    watch.earliest_verdict = system.model.forcing_end
+    watch.earliest_verdict = system.model.forcing_end(system.speed)
     return start_run(
         plan.integrator,
         system.ode,
@@ -142,18 +142,22 @@ def follow(
             break
         run.tighten()
     assert verdict is not None
+    if isinstance(system, System) and system.forcing_period and verdict["motion"] == "periodic":
+        verdict["period_count"] = max(round(1.0 / (verdict["frequency_hz"] * system.forcing_period)), 1)
     settled = Settled(
         speed=system.speed, duration=run.time, solve_seconds=time.perf_counter() - began, **verdict
     )
     watch = run.watch
-    condition = Condition(system.speed, watch.lowest_incidence, watch.highest_incidence, settled.frequency_hz)
+    swing_hz = (settled.frequency_hz or 0.0) * (settled.period_count or 1)
+    swing_hz = swing_hz or (1.0 / longer if isinstance(system, SteppedSystem) else 0.0)
+    condition = Condition(system.speed, watch.lowest_incidence, watch.highest_incidence, swing_hz)
     history = Samples(*map(np.concatenate, zip(*pieces, strict=True))) if plan.history else None
     return Outcome(settled, State(run.state.y.copy(), run.state.sides.copy()), condition, history)
 
 
 def _growth(system: System | SteppedSystem, run: Run) -> float | None:
     """The largest growth rate about the present state, over the lower natural frequency."""
-    if isinstance(system, SteppedSystem) or system.model.forcing_period:
+    if isinstance(system, SteppedSystem) or system.forcing_period:
         return None
     rate = np.linalg.eigvals(system.ode.jacobian(run.state, run.time)).real.max()
     return float(rate * system.structure.periods[1] / (2.0 * np.pi))
@@ -199,7 +203,7 @@ def _on_balance(system: System | SteppedSystem, run: Run, final: bool) -> dict[s
     if final and watch.verdict == MOVING and run.time >= watch.earliest_verdict:
         watch.tolerance = max(watch.tolerance, FINAL_REPEAT_TOLERANCE)
         # A linear system has no limit cycle, however slowly it changes.
-        linear = isinstance(system, System) and system.linear and not system.model.forcing_period
+        linear = isinstance(system, System) and system.linear and not system.forcing_period
         watch.period_rows = 0 if linear else find_repeat(watch, run.ring)
         watch.verdict = REPEATING if watch.period_rows else MOVING
     if verdict := _certain(system, run):

@@ -34,7 +34,7 @@ class Settled:
     plunge_amplitude: float | None = None
     frequency_hz: float | None = None
     period_count: int | None = None
-    """How many swings one period holds: 2 after a period doubling."""
+    """How many swings one period holds, or turns of a rotor: 2 after a period doubling."""
     lyapunov_exponent: float | None = None
     """The largest, per second, where it was needed to name the motion."""
     duration: float = 0.0
@@ -52,11 +52,11 @@ def settled_keys(settled: Settled) -> dict[str, Any]:
 
 def describe(settled: Settled) -> str:
     words = f"{settled.motion} at {settled.speed:g} m/s"
+    mean = round(settled.pitch_mean_deg or 0.0, 3) + 0.0
     if settled.motion == "steady":
-        return f"{words}, resting at {settled.pitch_mean_deg:.3f}° of pitch"
+        return f"{words}, resting at {mean:g}° of pitch"
     if settled.pitch_amplitude_deg is None or settled.frequency_hz is None:
         return f"{words}, stopped after {settled.duration:.3g} s"
-    mean = round(settled.pitch_mean_deg or 0.0, 3) + 0.0
     period = f" (period {settled.period_count})" if (settled.period_count or 1) > 1 else ""
     return (
         f"{words}{period}: pitch {mean:g}° ± {settled.pitch_amplitude_deg:.5g}°, "

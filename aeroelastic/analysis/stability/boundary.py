@@ -7,6 +7,7 @@ from typing import Literal, get_args
 from aeroelastic.aero.harmonic import linear_model
 from aeroelastic.aero.limits import Condition, range_warnings
 from aeroelastic.aero.model import FrequencyModel, Model, StateSpaceModel, SteppedModel
+from aeroelastic.aero.registry import refusal
 from aeroelastic.analysis.inputs import check_viscous, state_space_system
 from aeroelastic.analysis.stability.artefact import mark_artefacts
 from aeroelastic.analysis.stability.crossings import Crossing, find_crossings, scan_speeds
@@ -69,8 +70,13 @@ def search_range(case: Case) -> tuple[float, float]:
 
 
 def choose_method(case: Case, model: Model, method: str | None) -> str:
+    """Refuses a method that the model cannot serve."""
     if method is not None and method not in get_args(Method):
         raise InputError(f"there is no method '{method}'. {suggest(str(method), get_args(Method))}")
+    if method == "p" and not isinstance(model, StateSpaceModel):
+        raise refusal(model, "flutter's p method", StateSpaceModel)
+    if method in ("pk", "k"):
+        linear_model(model, f"flutter's {method} method")
     hysteretic = case.plunge.structural_damping or case.pitch.structural_damping
     if method is None and (isinstance(model, FrequencyModel) or (hysteretic and model.linear)):
         return "pk"

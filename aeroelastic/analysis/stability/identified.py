@@ -1,6 +1,5 @@
 """Roots of a section with a time-stepped model, identified from short simulations."""
 
-from dataclasses import replace
 from math import radians
 
 import numpy as np
@@ -67,23 +66,41 @@ class IdentifiedRoots(Spectrum):
         roots[:rank] = np.log(multipliers.astype(complex)) / interval
         return roots
 
+    def _lost_stiffness(self, speed: float) -> float:
+        """Positive past divergence. A slow real root is lost among the wake's, so statics decide this."""
+        system = self.system.at(speed)
+        probe = np.array([0.0, 1e-2 * DISTURBANCE, 0.0, 0.0])
+        rest = system.rest()
+        up, down = (system.net_forces(y, system.start(y)[1])[PITCH] for y in (rest + probe, rest - probe))
+        return float((up - down) / (2.0 * probe[PITCH] * self.structure.stiffnesses[PITCH]))
+
+    def _fastest_oscillation(self, speed: float) -> complex:
+        roots = self.at(speed)
+        roots = roots[np.isfinite(roots)]
+        # A lone root is that of a run that left the linear range at once.
+        roots = roots[
+            (np.abs(roots.imag) > 0.02 * self.scale) | ((roots.size == 1) & (roots.real > self.scale))
+        ]
+        return complex(roots[roots.real.argmax()]) if roots.size else complex(-self.scale)
+
     def first_crossing(self, lowest: float, highest: float) -> list[Crossing]:
         """Above the first instability the motion soon leaves the linear range, so the search ends there."""
 
         def growth(speed: float) -> float:
-            return float(np.nan_to_num(self.at(speed)[0].real / self.scale, nan=-1.0)) - SLOW_GROWTH
+            return self._fastest_oscillation(speed).real / self.scale - SLOW_GROWTH
 
         below = None
         with progress("Simulating", SCAN_POINTS) as report:
             for speed in np.geomspace(lowest, highest, SCAN_POINTS).tolist():
-                if growth(speed) > 0.0:
+                diverges = self._lost_stiffness(speed) > 0.0
+                if diverges and below is not None:
+                    speed = brentq(self._lost_stiffness, below, speed)
+                if not (diverges and below is None) and growth(speed) > 0.0:
                     speed = speed if below is None else brentq(growth, below, speed, rtol=PRECISION)
-                    hertz = float(abs(self.at(speed)[0].imag) / (2.0 * np.pi))
-                    crossing = Crossing(speed, "flutter", hertz, True, simulated=True)
-                    oscillates = 2.0 * np.pi * hertz > 0.02 * self.scale
-                    return [
-                        crossing if oscillates else replace(crossing, kind="divergence", frequency_hz=0.0)
-                    ]
+                    hertz = abs(self._fastest_oscillation(speed).imag) / (2.0 * np.pi)
+                    return [Crossing(speed, "flutter", hertz, True, simulated=True)]
+                if diverges:
+                    return [Crossing(speed, "divergence", 0.0, True, simulated=True)]
                 below = speed
                 report.advance()
         return []

@@ -1,0 +1,119 @@
+"""What are the matrices of the section and the air, linearised at one speed?"""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from aeroelastic.aero.limits import Condition, range_warnings
+from aeroelastic.analysis.inputs import check_speed, state_space_system, steady_model, usual_speed
+from aeroelastic.analysis.result import Result, announce
+from aeroelastic.arrays import Array, ComplexArray
+from aeroelastic.errors import InputError
+from aeroelastic.files.case import Case
+from aeroelastic.files.output import Columns
+from aeroelastic.system.coupling import PITCH, PLUNGE
+from aeroelastic.system.ode import DIFFERENCE_STEP, State
+from aeroelastic.system.state_space import System
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class LineariseResult(Result):
+    """ẋ = A x + B u and y = C x + D u, for small departures from `equilibrium`. SI and radians.
+
+    The inputs act at the elastic axis, over the whole span: a downward force and a nose-up moment.
+    """
+
+    _analysis = "linearise"
+
+    aero: str
+    speed: float
+    A: Array
+    B: Array
+    C: Array
+    D: Array
+    states: tuple[str, ...]
+    inputs: tuple[str, ...] = ("force", "moment")
+    outputs: tuple[str, ...] = ("plunge", "pitch", "cl", "cm")
+    equilibrium: Array
+
+    @property
+    def roots(self) -> ComplexArray:
+        """The eigenvalues of A, least stable first."""
+        return np.sort(np.linalg.eigvals(self.A).astype(np.complex128))[::-1]
+
+    def to_control(self) -> Any:
+        """A `control.StateSpace` with named signals. It needs the `control` extra."""
+        try:
+            import control
+        except ImportError:
+            raise InputError(
+                'python-control is not installed. Add it with: pip install "control>=0.10"'
+            ) from None
+        names = {name: list(getattr(self, name)) for name in ("states", "inputs", "outputs")}
+        return control.ss(self.A, self.B, self.C, self.D, **names)
+
+    def _summary(self) -> dict[str, Any]:
+        names = {name: getattr(self, name) for name in ("aero", "speed", "states", "inputs", "outputs")}
+        return names | {name: getattr(self, name).tolist() for name in ("equilibrium", *"ABCD")}
+
+    def _columns(self) -> Columns:
+        """The block matrix [[A, B], [C, D]]."""
+        block = np.block([[self.A, self.B], [self.C, self.D]])
+        rows = [*(f"d({name})/dt" for name in self.states), *self.outputs]
+        return {"row": rows} | dict(zip(self.states + self.inputs, block.T, strict=True))
+
+    def _headline(self) -> str:
+        root = self.roots[0]
+        return (
+            f"{self.aero} at {self.speed:g} m/s: {len(self.states)} states; the least stable root grows at "
+            f"{root.real:.5g} 1/s, at {abs(root.imag) / (2.0 * np.pi):.5g} Hz"
+        )
+
+    def _figure(self) -> "Figure":
+        from aeroelastic.plots.stability import draw_roots
+
+        return draw_roots(self.roots, f"{self._title}\n{self._headline()}")
+
+
+def _responses(system: System, state: State) -> Array:
+    """The rates, and then the outputs."""
+    loads, rates = system.ode.evaluate(state)
+    return np.concatenate([rates, [state.y[PLUNGE], state.y[PITCH], loads.cl, loads.cm]])
+
+
+def linearise(case: Case, speed: float | None = None, *, aero: str | None = None) -> LineariseResult:
+    """The state-space matrices about the equilibrium at `speed`, with any freeplay engaged."""
+    model, speed = steady_model(case, aero, "linearise"), check_speed(case, usual_speed(case, speed))
+    system = state_space_system(case, model, speed, "linearise")
+    rest, scales = system.rest(), system.ode.scales
+    columns = []
+    for step in np.diag(DIFFERENCE_STEP * scales):
+        ahead, behind = (_responses(system, State(rest.y + sign * step, rest.sides)) for sign in (1.0, -1.0))
+        columns.append((ahead - behind) / (2.0 * step.sum()))
+    for load in np.diag(DIFFERENCE_STEP * scales[:2] * system.structure.stiffnesses):
+        ahead, behind = (_responses(system.pushed(*(sign * load)), rest) for sign in (1.0, -1.0))
+        columns.append((ahead - behind) / (2.0 * load.sum() * case.section.span))
+    block, count = np.transpose(columns), scales.size
+    incidence = rest.y[PITCH] + system.structure.preset
+    warnings = range_warnings(model, [Condition(speed, incidence, incidence)])
+    if system.is_stalled(rest):
+        warnings.append("The section rests in stall, where a linearisation does not decide its stability.")
+    return announce(
+        LineariseResult(
+            warnings=tuple(warnings),
+            case=case,
+            settings={"speed": speed, "aero": model.name},
+            aero=model.name,
+            speed=speed,
+            A=block[:count, :count],
+            B=block[:count, count:],
+            C=block[count:, :count],
+            D=block[count:, count:],
+            states=system.state_names,
+            equilibrium=rest.y,
+        )
+    )

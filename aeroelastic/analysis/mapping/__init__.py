@@ -1,0 +1,1 @@
+"""Many variations of one case: the parts of `map`."""

@@ -1,0 +1,82 @@
+"""The work that a worker does. It carries its case with it, so a worker needs only the package."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from aeroelastic.aero.limits import range_warnings
+from aeroelastic.analysis.inputs import check_speed, steady_model, time_domain_system
+from aeroelastic.analysis.mapping.design import SPEED
+from aeroelastic.analysis.motion.follow import Plan, follow
+from aeroelastic.analysis.simulate import starting_state
+from aeroelastic.analysis.stability.boundary import boundary_warnings, find_boundary
+from aeroelastic.errors import ComputationError, InputError
+from aeroelastic.files.case import Case, model_of
+from aeroelastic.version import __version__
+
+FLUTTER_KEYS = ("flutter_speed", "flutter_frequency_hz", "divergence_speed", "ceiling")
+MOTION_KEYS = ("pitch_amplitude_deg", "pitch_mean_deg", "plunge_amplitude", "frequency_hz")
+
+Point = dict[str, Any]
+"""A point's `index`, its results, its `error` if it failed, and its `warnings`."""
+
+
+@dataclass(frozen=True)
+class Task:
+    case: Case
+    keys: tuple[str, ...]
+    aero: str | None
+    method: str | None
+    speed: float | None
+    pitch_deg: float | None
+    plan: Plan
+    version: str = field(default_factory=lambda: __version__)
+
+    @property
+    def simulates(self) -> bool:
+        return self.speed is not None or SPEED in self.keys
+
+    def changes(self, values: list[float]) -> dict[str, Any]:
+        # Whole numbers go as integers, which keys that count things need.
+        pairs = zip(self.keys, values, strict=True)
+        return {key: int(value) if value.is_integer() else value for key, value in pairs if key != SPEED}
+
+    def __call__(self, indices: list[int], rows: list[list[float]]) -> list[Point]:
+        if self.version != __version__:
+            raise ComputationError(
+                f"A worker has aeroelastic {__version__}, not {self.version}. Install the same on all."
+            )
+        points, changes, case, shared = [], None, self.case, {}
+        for index, values in zip(indices, rows, strict=True):
+            point: Point = {"index": index}
+            try:
+                if self.changes(values) != changes:
+                    changes = None
+                    case = self.case.updated(self.changes(values))
+                    shared, changes = self._stability(case), self.changes(values)
+                point |= shared
+                if self.simulates:
+                    speed = dict(zip(self.keys, values, strict=True)).get(SPEED, self.speed)
+                    motion = self._motion(case, check_speed(case, speed))
+                    point |= motion | {"warnings": shared["warnings"] + motion["warnings"]}
+            except (InputError, ComputationError, ArithmeticError, np.linalg.LinAlgError) as error:
+                point["error"] = " ".join(str(error).split())
+            points.append(point)
+        return points
+
+    def _stability(self, case: Case) -> Point:
+        if self.simulates and case.rotor and case.rotor.is_periodic:
+            return {"warnings": []}
+        model = steady_model(case, self.aero, "map without a speed")
+        boundary = find_boundary(case, model, self.method)
+        frequency = boundary.flutter.frequency_hz if boundary.flutter else None
+        values = (boundary.flutter_speed, frequency, boundary.divergence_speed, boundary.highest)
+        return dict(zip(FLUTTER_KEYS, values, strict=True)) | {"warnings": boundary_warnings(boundary, model)}
+
+    def _motion(self, case: Case, speed: float) -> Point:
+        model = model_of(case, self.aero)
+        system = time_domain_system(case, model, speed, "map with a speed")
+        settled, _, condition, _ = follow(system, starting_state(case, system, self.pitch_deg), self.plan)
+        results = {key: getattr(settled, key) for key in ("motion", *MOTION_KEYS)}
+        return results | {"warnings": range_warnings(model, [condition])}

@@ -1,0 +1,139 @@
+"""What should be changed to move the flutter speed?"""
+
+from dataclasses import dataclass
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+from aeroelastic.aero.model import FrequencyModel, StateSpaceModel
+from aeroelastic.aero.registry import refusal
+from aeroelastic.analysis.inputs import steady_model
+from aeroelastic.analysis.result import Result, announce, as_columns
+from aeroelastic.analysis.stability.boundary import Method, boundary_warnings, find_boundary
+from aeroelastic.errors import ComputationError, InputError
+from aeroelastic.files.case import Case
+from aeroelastic.files.output import Columns
+from aeroelastic.files.units import unit_of
+from aeroelastic.progress import progress
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+STEP = 1e-4
+"""Relative to a value; absolute where the value is zero."""
+_KEYS = ("key", "value", "unit", "derivative", "elasticity")
+_ALWAYS = ("section.preset_deg", "plunge.damping_ratio", "pitch.damping_ratio")
+"""Worth a row even where they are zero."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class SensitivityResult(Result):
+    """One row for each parameter, the most influential first.
+
+    `derivative` is in m/s for each `unit` of the key, and `elasticity` in per cent for each per cent. The
+    case's other keys are held as they are spelt: with a frequency given, more mass brings a stiffer spring.
+    """
+
+    _analysis = "sensitivity"
+
+    aero: str
+    flutter_speed: float
+    parameters: tuple[dict[str, Any], ...]
+
+    def _summary(self) -> dict[str, Any]:
+        return {"aero": self.aero, "flutter_speed": self.flutter_speed, "parameters": self.parameters}
+
+    def _columns(self) -> Columns:
+        return as_columns(self.parameters, _KEYS)
+
+    def _headline(self) -> str:
+        return (
+            f"{self.aero}: flutter at {self.flutter_speed:.6g} m/s, "
+            f"most sensitive to {self.parameters[0]['key']}"
+        )
+
+    def _figure(self) -> "Figure":
+        from aeroelastic.plots.bars import draw_bars
+
+        bars = {row["key"]: row["elasticity"] for row in self.parameters if row["elasticity"]}
+        return draw_bars(
+            bars, "Change in flutter speed for 1 % more (%)", f"{self._title}\n{self._headline()}"
+        )
+
+
+def _parameters(case: Case) -> dict[str, float]:
+    tables = case.to_dict()
+    values: dict[str, float] = {}
+    for table in ("air", "section", "plunge", "pitch", "aero", "wing", "rotor"):
+        for key, value in tables.get(table, {}).items():
+            terms = (
+                {f"{key}[{n}]": term for n, term in enumerate(value, 1)}
+                if key == "stiffness"
+                else {key: value}
+            )
+            values |= {f"{table}.{name}": term for name, term in terms.items() if isinstance(term, float)}
+    for table in ("plunge", "pitch"):
+        if f"{table}.damping" not in values:
+            values.setdefault(f"{table}.damping_ratio", 0.0)
+    return {
+        key: value
+        for key, value in values.items()
+        if value or key in (*_ALWAYS, "section.elastic_axis", "section.cg_offset")
+    }
+
+
+def sensitivity(case: Case, *, aero: str | None = None, method: Method | None = None) -> SensitivityResult:
+    """The slope of the flutter speed with each parameter of the case."""
+    model = steady_model(case, aero, "sensitivity")
+    if model.kind == "time-stepped":
+        raise refusal(model, "sensitivity", StateSpaceModel, FrequencyModel)
+    boundary = find_boundary(case, model, method)
+    flutter = boundary.flutter
+    if flutter is None:
+        raise ComputationError(
+            f"There is no flutter below {boundary.highest:g} m/s, so it has no sensitivity."
+        )
+    if flutter.simulated or flutter.speed == boundary.lowest:
+        raise ComputationError(
+            "This flutter speed is not a root's crossing, so it has no exact slope. Use map."
+        )
+
+    def change(key: str, value: float, step: float) -> float | None:
+        try:
+            changed = case.updated({key: value + step})
+        except InputError:
+            return None
+        speed = find_boundary(
+            changed, steady_model(changed, aero, "sensitivity"), boundary.method
+        ).flutter_speed
+        return (speed or 0.0) - flutter.speed
+
+    rows: list[dict[str, Any]] = []
+    warnings, parameters = boundary_warnings(boundary, model), _parameters(case)
+    with progress("Varying parameters", len(parameters)) as report:
+        for key, value in parameters.items():
+            step = STEP * (abs(value) or 1.0)
+            # At the edge of a key's range, both steps go inward.
+            trials = ((share * step, change(key, value, share * step)) for share in (1.0, -1.0, 2.0, -2.0))
+            found = list(islice(((each, gain / each) for each, gain in trials if gain is not None), 2))
+            slope = None
+            if len(found) == 2:
+                (first, one), (second, other) = found
+                if abs(one - other) <= 0.1 * abs(one + other) + 1e-2 * STEP * flutter.speed / step:
+                    slope = (second * one - first * other) / (second - first) + 0.0
+            if slope is None:
+                warnings.append(f"The flutter speed is not smooth in {key} here, so it has no slope.")
+            elasticity = slope * value / flutter.speed + 0.0 if slope is not None and value else None
+            rows.append(dict(zip(_KEYS, (key, value, unit_of(key), slope, elasticity), strict=True)))
+            report.advance()
+    rows.sort(key=lambda row: -abs(row["elasticity"] or 0.0))
+    settings = {"aero": model.name, "method": method}
+    return announce(
+        SensitivityResult(
+            warnings=tuple(warnings),
+            case=case,
+            settings=settings,
+            aero=model.name,
+            flutter_speed=flutter.speed,
+            parameters=tuple(rows),
+        )
+    )

@@ -1,0 +1,111 @@
+"""How is the steady lift spread along a finite wing?"""
+
+from dataclasses import dataclass
+from math import degrees, radians
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from aeroelastic.aero.limits import Condition, range_warnings
+from aeroelastic.aero.surroundings.wing import OnWing
+from aeroelastic.analysis.inputs import check_number, check_speed
+from aeroelastic.analysis.result import Result, announce
+from aeroelastic.arrays import Array
+from aeroelastic.errors import InputError
+from aeroelastic.files.case import Case, model_of
+from aeroelastic.files.output import Columns
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SERIES = ("stations", "chords", "strip_cl", "alpha_deg", "induced_deg", "separation")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class SpanwiseResult(Result):
+    """The wing's coefficients, and one value for each strip from root to tip."""
+
+    _analysis = "spanwise"
+
+    aero: str
+    aspect_ratio: float
+    cl: float
+    induced_cd: float
+    lift_slope: float
+    """Per radian, at this angle."""
+    stations: Array
+    """In half spans."""
+    chords: Array
+    strip_cl: Array
+    alpha_deg: Array
+    """The effective incidence."""
+    induced_deg: Array
+    separation: Array
+
+    def _columns(self) -> Columns:
+        return {name: getattr(self, name) for name in _SERIES}
+
+    def _summary(self) -> dict[str, Any]:
+        keys = {
+            name: getattr(self, name) for name in ("aero", "aspect_ratio", "cl", "induced_cd", "lift_slope")
+        }
+        return keys | {name: getattr(self, name).tolist() for name in _SERIES}
+
+    def _headline(self) -> str:
+        return (
+            f"{self.aero}, aspect ratio {self.aspect_ratio:.4g}, "
+            f"at {self.settings['pitch_deg']:g}°: lift {self.cl:.4g}, "
+            f"induced drag {self.induced_cd:.3g}, lift slope {self.lift_slope:.4g} per rad"
+        )
+
+    def _figure(self) -> "Figure":
+        from aeroelastic.plots.panels import draw_panels
+
+        loading = self.strip_cl * self.chords / (2.0 * self.case.section.semichord if self.case else 1.0)
+        panels = {
+            "Lift coefficient": {"on the local chord": self.strip_cl, "on the mean chord": loading},
+            "Angle (°)": {"effective": self.alpha_deg, "induced": self.induced_deg},
+        }
+        return draw_panels(
+            "Distance from the root (half spans)", self.stations, panels, f"{self._title}\n{self._headline()}"
+        )
+
+
+def spanwise(
+    case: Case, speed: float, *, pitch_deg: float | None = None, aero: str | None = None
+) -> SpanwiseResult:
+    """The steady loading of a wing held with its root at `pitch_deg` to the stream, or at the preset."""
+    model = model_of(case, aero, gust=False)
+    if not isinstance(model, OnWing):
+        raise InputError("spanwise needs a wing. Add a [wing] table, or --set wing.aspect_ratio=6.")
+    speed = check_speed(case, speed)
+    pitch = radians(
+        check_number(
+            "pitch_deg", case.section.preset_deg if pitch_deg is None else pitch_deg, -60.0, 60.0, "°"
+        )
+    )
+    strips, induced = model.strips, model.induced_angles(speed, pitch)
+    angles = pitch + strips.twists - induced
+    loads = model.strip_loads(speed, angles)
+    cl, areas, step = np.array([each.cl for each in loads]), strips.widths * strips.chords, 1e-5
+    return announce(
+        SpanwiseResult(
+            warnings=tuple(range_warnings(model, [Condition(speed, angles.min(), angles.max())])),
+            case=case,
+            settings={"speed": speed, "pitch_deg": round(degrees(pitch), 12), "aero": model.name},
+            aero=model.name,
+            aspect_ratio=model.aspect_ratio,
+            cl=float(areas @ cl),
+            induced_cd=float(areas @ (cl * induced)),
+            lift_slope=(
+                model.steady_loads(speed, pitch + step).cl - model.steady_loads(speed, pitch - step).cl
+            )
+            / (2.0 * step),
+            stations=strips.stations,
+            chords=2.0 * case.section.semichord * strips.chords,
+            strip_cl=cl,
+            alpha_deg=np.degrees(angles),
+            induced_deg=np.degrees(induced),
+            separation=np.array([each.separation for each in loads]),
+        )
+    )

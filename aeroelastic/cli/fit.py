@@ -1,0 +1,85 @@
+"""`aeroelastic fit`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from aeroelastic.cli import options
+from aeroelastic.cli.report import deliver, print_table, say
+from aeroelastic.errors import InputError
+
+if TYPE_CHECKING:
+    from aeroelastic.analysis.fitting.result import FitResult
+
+MOST_ROWS_PRINTED = 6
+
+
+def fit(
+    polars: Annotated[
+        list[str],
+        Argument(
+            metavar="POLAR...",
+            help="A polar file, or several at different Mach numbers. With --reynolds, also a NACA name or "
+            "a coordinate file.",
+        ),
+    ],
+    loops: Annotated[
+        Path | None, Option(metavar="FILE_OR_FOLDER", help="Measured loops to calibrate on.")
+    ] = None,
+    aero: Annotated[
+        str, Option(metavar="NAME", help="The model to fit for: low-speed-stall or beddoes-leishman.")
+    ] = "low-speed-stall",
+    table: Annotated[int | None, Option(metavar="N", help="Which of a file's tables, from 1.")] = None,
+    mach: Annotated[float | None, Option(metavar="M", help="The polar's Mach number.")] = None,
+    reynolds: Annotated[float | None, Option(metavar="RE", help="The polar's Reynolds number.")] = None,
+    symmetric: Annotated[
+        bool, Option("--symmetric", help="Make the two sides alike, removing a rig's offsets.")
+    ] = False,
+    name: Annotated[str | None, Option(metavar="TEXT", help="Default: that of the --out file.")] = None,
+    jobs: options.Jobs = None,
+    out: Annotated[
+        Path | None, Option(metavar="AIRFOIL.toml", help="The airfoil file. Its figure goes beside it.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Make an airfoil file from a steady polar, and calibrate it on measured loops."""
+    from aeroelastic.analysis.fit import fit as analyse
+    from aeroelastic.files.output import check_folder, check_not_input
+
+    if out is not None:
+        if out.suffix.lower() != ".toml" or out.is_dir():
+            raise InputError(f"--out is '{out}'. Name the airfoil file to write, ending in .toml.")
+        check_folder(out.parent)
+        name = name or out.stem
+    keys = {"loops": loops, "table": table, "mach": mach, "reynolds": reynolds, "name": name, "jobs": jobs}
+    result = deliver(
+        lambda: analyse(polars, aero=aero, symmetric=symmetric, **keys),  # type: ignore[arg-type]
+        None,
+        as_json,
+        _print_constants,
+        hint="" if out else "Add --out AIRFOIL.toml for the airfoil file and its figure.",
+    )
+    if out is not None:
+        figure = out.with_suffix(".png")
+        check_not_input(figure)
+        result.to_toml(out)
+        result.plot(figure)
+        say(f"Wrote {out}, {figure}")
+
+
+def _print_constants(result: "FitResult") -> None:
+    from aeroelastic.analysis.fitting.row import keys_used_by
+
+    rows = result.table[:: -(-len(result.table) // MOST_ROWS_PRINTED)]
+    print_table(
+        ["constant", *(f"Mach {row.mach:g}" for row in rows), "from"],
+        (
+            [
+                key,
+                *(row.constants[key] for row in rows),
+                ", ".join(sorted({row.origins[key] for row in rows})),
+            ]
+            for key in keys_used_by(result.airfoil.model)
+        ),
+    )
