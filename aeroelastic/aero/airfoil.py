@@ -30,25 +30,23 @@ class LowSpeedConstants(Table):
 
     stall_deg: _StallAngle | None = None
     negative_stall_deg: _StallAngle | None = None
-    onset_offset_deg: _Gain = 2.2
-    stall_delay_deg: _Shift = 10.5
-    reattachment_delay_deg: _Shift = 11.0
-    delay_mach: Annotated[Number, Field(ge=0.05, le=10)] = 0.26
-    onset_rate: Annotated[Number, Field(ge=1e-4, le=1)] = 0.005
-    t_incidence: _Lag = 1.3
-    t_pitch: _Gain = 1.7
-    t_onset: _Lag = 0.9
-    t_attached: _Lag = 7.0
-    t_stalled: _Lag = 5.2
-    t_vortex: _Lag = 4.7
-    vortex_lift: _Gain = 3.2
-    vortex_moment: _Gain = 2.4
-    shedding_period: Annotated[Number, Field(ge=2, le=100)] = 10.2
-    shedding_lift: _Gain = 3.1
-    shedding_moment: _Gain = 0.55
-    separated_lift: _Gain = 0.6
-    separated_moment: _Gain = 0.33
-    stalled_rate_lift: _Gain = 0.0
+    onset_offset_deg: _Gain = 2.52
+    stall_delay_deg: _Shift = 9.85
+    reattachment_delay_deg: _Shift = 11.4
+    delay_mach: Annotated[Number, Field(ge=0.05, le=10)] = 0.252
+    onset_rate: Annotated[Number, Field(ge=1e-4, le=1)] = 0.00556
+    t_incidence: _Lag = 1.79
+    t_pitch: _Gain = 1.36
+    t_onset: _Lag = 0.789
+    t_attached: _Lag = 6.88
+    t_stalled: _Lag = 5.64
+    vortex_lift: _Gain = 2.61
+    vortex_moment: _Gain = 1.87
+    shedding_period: Annotated[Number, Field(ge=2, le=100)] = 9.93
+    shedding_lift: _Gain = 2.94
+    separated_lead: _Gain = 0.425
+    separated_rate_lift: _Gain = 1.22
+    overshoot_arm: _Gain = 0.0528
 
 
 class StallConstants(Table):

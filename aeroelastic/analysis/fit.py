@@ -5,6 +5,7 @@ from dataclasses import fields, replace
 from functools import partial
 from os import PathLike as OsPathLike, fspath
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -35,7 +36,7 @@ POOR_STEADY_FIT = 0.08
 def fit(
     polar: PathLike | Sequence[PathLike],
     *,
-    loops: PathLike | None = None,
+    loops: PathLike | Sequence[PathLike] | None = None,
     aero: str = LOW_SPEED,
     table: int | None = None,
     mach: float | None = None,
@@ -44,7 +45,7 @@ def fit(
     name: str | None = None,
     jobs: int | None = None,
 ) -> FitResult:
-    """Make an airfoil from a steady polar, and calibrate it on measured `loops` (a file or a folder).
+    """Make an airfoil from a steady polar, and calibrate it on measured `loops` (files or folders).
 
     `polar` is a file, or a list of files at different Mach numbers. With `reynolds` it may be a NACA name or
     a coordinate file, whose polar NeuralFoil predicts. `table` chooses from a file that holds several,
@@ -52,19 +53,17 @@ def fit(
     of a symmetric airfoil's measured polar. `aero` is the model to calibrate, and the airfoil's default.
     """
     settings = {key: value for key, value in locals().items() if value is not None and key != "jobs"}
-    names = list(polar) if isinstance(polar, list | tuple) else [polar]
-    if not names or not all(isinstance(each, str | OsPathLike) for each in [*names, loops or ""]):
-        raise InputError("polar must be a path or a list of paths, and loops a path.")
+    paths, places = _paths("polar", polar), [] if loops is None else _paths("loops", loops)
     if (aero := model_name(aero)) not in KNOBS:
         raise InputError(f"fit cannot use '{aero}'. Choose from: {', '.join(KNOBS)}.")
     mach = None if mach is None else check_number("mach", mach, 0.0, HIGHEST_MACH)
     reynolds = None if reynolds is None else check_number("reynolds", reynolds, 1e3, 1e9)
-    workers, paths = job_count(jobs), [fspath(each) for each in names if isinstance(each, str | OsPathLike)]
-    settings |= {"polar": paths} | ({} if loops is None else {"loops": fspath(loops)})
+    workers = job_count(jobs)
+    settings |= {"polar": paths, "loops": places or None}
 
     sources = read_sources(paths, table, mach, reynolds)
     own_mach = sources[0].polar.mach if len(sources) == 1 else None
-    measured, lines = ([], []) if loops is None else read_loops(loops, own_mach)
+    measured, lines = read_loops(places, own_mach) if places else ([], [])
     loop_machs = [loop.mach or 0.0 for loop in measured]
     rows = _rows(sources, float(np.median(loop_machs)) if measured else 0.0, symmetric, lines)
     shape, files = sources[0].shape, ", ".join(Path(each).name for each in paths)
@@ -81,6 +80,13 @@ def fit(
     fits = _polar_fits(result.airfoil, rows, bool(measured))
     result = replace(result, table=fits, settings=settings)
     return announce(replace(result, warnings=unique(lines, _doubts(result, rows, measured))))
+
+
+def _paths(name: str, given: object) -> list[str]:
+    listed: list[Any] = list(given) if isinstance(given, list | tuple) else [given]
+    if not listed or not all(isinstance(each, str | OsPathLike) for each in listed):
+        raise InputError(f"{name} is {given!r:.60}. Give a path, or a list of paths.")
+    return [fspath(each) for each in listed]
 
 
 def _rows(sources: list[Source], unstated_mach: float, symmetric: bool, lines: list[str]) -> list[FittedRow]:

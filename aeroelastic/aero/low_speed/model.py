@@ -1,6 +1,6 @@
 """Dynamic stall at low speed: a tabulated polar, a delayed onset and a train of vortices.
 
-There are no switches. After the attached-flow lags, the states are the lagged incidence; the unsteadiness,
+The equations are smooth. After the attached-flow lags, the states are the lagged incidence; the unsteadiness,
 from 0 at rest to 1 in brisk motion; the stall, from 0 to 1, and its lagged copy; the three lagged ratios of
 `curves`; the first vortex; and the two states of the oscillator that sheds the later ones.
 docs/low-speed-stall.md gives the equations.
@@ -18,7 +18,7 @@ from aeroelastic.aero.beddoes_leishman.attached import AttachedParameters, attac
 from aeroelastic.aero.beddoes_leishman.linear import AttachedFlowModel, AttachedFlowOptions
 from aeroelastic.aero.low_speed.curves import Curves, point_from_ratio, ratios_at, row_ratios, stretched
 from aeroelastic.aero.motion import Coefficients, Motion, incidence_of, resolve_forces
-from aeroelastic.aero.state_space import AirEquations, air_kernel
+from aeroelastic.aero.state_space import NO_RESET, AirEquations, air_kernel
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.jit import jit, jit_inner
 from aeroelastic.kernels.record import Record
@@ -30,7 +30,11 @@ ONSET_WIDTH = radians(5.0)
 CURVE_SHIFT = radians(7.5)
 T_UNSTEADINESS = 8.0
 T_GROWTH = 1.0
+T_VORTEX = 4.2
+SHEDDING_ARM = 0.2
+LEAD_MOMENT = 0.36
 STALLED_WAVE_DAMPING, ATTACHED_WAVE_DAMPING = 0.25, 0.625
+SHARP_REVERSAL = 0.3
 SIGN_WIDTH = radians(3.0)
 FULL_SIZE_STALL = radians(14.0)
 """The model's angles shrink in proportion for an airfoil that stalls sooner than this."""
@@ -52,15 +56,13 @@ class Parameters(Record):
     t_onset: float
     t_attached: float
     t_stalled: float
-    t_vortex: float
     vortex_lift: float
     vortex_moment: float
     shedding_period: float
     shedding_lift: float
-    shedding_moment: float
-    separated_lift: float
-    separated_moment: float
-    stalled_rate_lift: float
+    separated_lead: float
+    separated_rate_lift: float
+    overshoot_arm: float
     curves: Curves
 
 
@@ -115,6 +117,9 @@ def kernel(
     rates[first + UNSTEADINESS] = travel_rate * (briskness - unsteadiness) / T_UNSTEADINESS
     rates[first + STALL] = travel_rate * (_logistic(past_onset - delay) - stall) / p.t_onset
     rates[first + LAGGED_STALL] = travel_rate * (stall - lagged_stall) / T_GROWTH
+    # No equation depends on this guard. In brisk motion `briskness` dips to zero for an instant at each
+    # reversal, and a solver that did not stop there could step over the dip.
+    guards[0] = lagged_rate / p.onset_rate * max(unsteadiness - SHARP_REVERSAL, 0.0)
 
     # The polar is read at a lower angle while stall is overdue, and a higher one while it lingers.
     targets = ratios_at(p.curves, lagged + scale * CURVE_SHIFT * (stall - _logistic(past_onset)))
@@ -125,17 +130,18 @@ def kernel(
     feed = cn_alpha * incidence * normal * unsteadiness * stall * (stall - lagged_stall)
     wave_rate = travel_rate * 2.0 * pi / p.shedding_period
     damping = ATTACHED_WAVE_DAMPING + stall * (STALLED_WAVE_DAMPING - ATTACHED_WAVE_DAMPING)
-    rates[first + VORTEX] = travel_rate * (feed - vortex) / p.t_vortex
+    rates[first + VORTEX] = travel_rate * (feed - vortex) / T_VORTEX
     rates[first + WAVE] = wave_rate * (feed / 2.0 - 2.0 * damping * wave - x[first + WAVE_SUM])
     rates[first + WAVE_SUM] = wave_rate * wave
 
     circulatory = cn_alpha * flow.effective
     # Separated flow has no sharp trailing edge to shed a wake from, so it follows the incidence more closely.
     lead = (1.0 - normal) * (cn_alpha * incidence - circulatory)
-    cn = normal * circulatory + flow.cn_impulsive + p.vortex_lift * vortex + p.shedding_lift * wave
-    cn += p.separated_lift * lead + p.stalled_rate_lift * (1.0 - normal) * pitch_rate
-    cm = p.cm0 + moment * circulatory + flow.cm - p.vortex_moment * vortex - p.shedding_moment * wave
-    cm -= p.separated_moment * lead
+    overshoot, shed = (normal - targets[0]) * circulatory, p.shedding_lift * wave
+    cn = normal * circulatory + flow.cn_impulsive + p.vortex_lift * vortex + shed
+    cn += p.separated_lead * lead + p.separated_rate_lift * (1.0 - normal) * pitch_rate
+    cm = p.cm0 + moment * circulatory + flow.cm - p.vortex_moment * vortex - SHEDDING_ARM * shed
+    cm -= LEAD_MOMENT * lead + p.overshoot_arm * overshoot
     cc = chord * circulatory * flow.effective + cn * p.zero_lift_tangent
     point = point_from_ratio(normal)
     loads = resolve_forces(cn, cc, cm, p.cd0, point, motion)
@@ -157,7 +163,7 @@ class LowSpeedOptions(AttachedFlowOptions):
 
 
 class LowSpeedStall(AttachedFlowModel):
-    """Dynamic stall for Mach numbers up to 0.3, on the airfoil's own polar. Smooth, with no switches."""
+    """Dynamic stall for Mach numbers up to 0.3, on the airfoil's own polar. Smooth equations."""
 
     Options = LowSpeedOptions
     has_stall = True
@@ -190,7 +196,7 @@ class LowSpeedStall(AttachedFlowModel):
         )
 
     def equations(self, speed: float) -> AirEquations:
-        return AirEquations(kernel, self.parameters(speed))
+        return AirEquations(kernel, self.parameters(speed), (NO_RESET,))
 
     def settled(self, speed: float, pitch: float) -> Array:
         p = self.parameters(speed)

@@ -102,9 +102,10 @@ class SmoothBench(Bench):
 @jit_allocating
 def _march(ode: Link, y: Array, step: float, settling: int, first_row: int, loads: Array) -> None:
     """The classical Runge-Kutta scheme. Each pass round the cycle overwrites the last."""
-    none, trial, total, rates = np.empty(0), y.copy(), np.empty(y.size), np.empty(y.size)
+    sides, guards = np.ones(1), np.empty(1)
+    trial, total, rates = y.copy(), np.empty(y.size), np.empty(y.size)
     for count in range(settling + len(loads)):
-        found = call_ode(ode, count * step, y, none, rates, none)
+        found = call_ode(ode, count * step, y, sides, rates, guards)
         for column in range(_LOADS):
             loads[(first_row + count) % len(loads), column] = found[column]
         total[:] = 0.0
@@ -112,6 +113,6 @@ def _march(ode: Link, y: Array, step: float, settling: int, first_row: int, load
             for state in range(y.size):
                 total[state] += weight * rates[state]
                 trial[state] = y[state] + reach * step * rates[state]
-            call_ode(ode, (count + reach) * step, trial, none, rates, none)
+            call_ode(ode, (count + reach) * step, trial, sides, rates, guards)
         for state in range(y.size):
             y[state] += step / 6.0 * (total[state] + rates[state])

@@ -48,9 +48,12 @@ def rounded(value: float) -> float:
     return float(f"{round(value, 9):.{DIGITS}g}") + 0.0
 
 
+def delay_share(reynolds: float | None) -> float:
+    return min(max((reynolds or FULL_DELAY_REYNOLDS) / FULL_DELAY_REYNOLDS, LEAST_DELAY_SHARE), 1.0)
+
+
 def default_stall_delay(reynolds: float | None) -> float:
-    share = (reynolds or FULL_DELAY_REYNOLDS) / FULL_DELAY_REYNOLDS
-    return LowSpeedConstants().stall_delay_deg * min(max(share, LEAST_DELAY_SHARE), 1.0)
+    return LowSpeedConstants().stall_delay_deg * delay_share(reynolds)
 
 
 def fit_row(polar: Polar, mach: float, symmetric: bool) -> FittedRow:

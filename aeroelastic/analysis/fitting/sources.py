@@ -101,9 +101,11 @@ def _listed(sources: list[Source]) -> str:
     return "\n".join(lines + ["  …"] * (len(sources) > MOST_LISTED))
 
 
-def read_loops(place: PathLike, mach: float | None) -> tuple[list[Measurement], list[str]]:
+def read_loops(places: Sequence[str], mach: float | None) -> tuple[list[Measurement], list[str]]:
     """The loops, in order of file name, and warnings. `mach` is for those that state none."""
-    everything = read_measurements(place)
+    # A loop named twice would be scored by a calibration that had seen it.
+    found = {each.path.resolve(): each for place in places for each in read_measurements(place)}
+    everything, place = sorted(found.values(), key=lambda each: each.path.name), ", ".join(places)
     loops = [each for each in everything if each.is_loop and {each.lift_name, "cm"} & each.loads.keys()]
     if not loops:
         raise InputError(

@@ -22,13 +22,14 @@ STALLED_RATIO = 0.88
 BLEND_DEG = 7.0
 """Past its last row, a polar joins the curves that continue it over about this angle."""
 DEEP_ENOUGH_DEG = 4.0
-SUCTION_LOST = 0.7
-"""The leading edge has stalled once the chord force has fallen to this share of its peak."""
-LATEST_STALL_DEG = 5.0
-"""But it is taken to stall no later than this after the largest lift."""
+SUCTION_LEFT, SUCTION_GONE, ABRUPT_DEG = 0.7, 0.4, 1.6
+"""Stall is where the chord force falls to the first share of its peak, if it soon reaches the second."""
+LIFT_LEFT, LATEST_STALL_DEG = 0.98, 5.0
+"""Otherwise it is where the lift falls to this share; and never further than this past the lift's peak."""
 STRAIGHTENING = np.array([0.03, 0.0, 0.025])
 """The most that each load is moved, near zero lift, to lie on the attached line."""
 STRAIGHT_DEG = 2.0
+CAMBERED_ZERO_LIFT_DEG, CAMBERED_CM0 = 1.0, 0.025
 
 
 class Side(NamedTuple):
@@ -66,6 +67,11 @@ def steady_curves(polar: Polar, symmetric: bool) -> SteadyCurves:
     whole = _Continued(sweep, line, stalls, ends)
     incidence = ALPHA_DEG - line.zero_lift
     if symmetric:
+        if abs(line.zero_lift) > CAMBERED_ZERO_LIFT_DEG or abs(line.cm0) > CAMBERED_CM0:
+            warnings.append(
+                f"it looks cambered, with zero lift at {line.zero_lift:.2g}° and a moment there of "
+                f"{line.cm0:.2g}. `symmetric` has removed both."
+            )
         # A rig's offsets in angle and moment go, and the sides that stall are averaged.
         signs, flip = [sign for sign in stalls if stalls[sign]], np.sign(ALPHA_DEG)
         loads = np.mean([_mirrored(whole(sign * np.abs(ALPHA_DEG)), line, sign * flip) for sign in signs], 0)
@@ -179,22 +185,30 @@ def _all_columns(sweep: Sweep, line: Line) -> Array:
 
 
 def _stall_angles(loads: Array, line: Line, sign: float) -> tuple[float, float]:
-    """Where the chord force or the lift peaks, and where the chord force has collapsed."""
+    """Where the first of the chord force and the lift peaks, and the stall angle."""
     cn, cc = forces(loads, line)
     incidence = sign * (ALPHA_DEG - line.zero_lift)
     order = np.argsort(incidence)
     order = order[incidence[order] > 1.0]
     incidence, suction = incidence[order], (cc - cn * np.tan(np.radians(line.zero_lift)))[order]
-    peak = int(suction[incidence <= SEARCHED].argmax())
-    level = SUCTION_LOST * suction[peak]
-    lost = peak + int((suction[peak:] < level).argmax())
-    if level <= 0.0 or lost == peak:
+    lift, peak = sign * loads[order, LIFT], int(suction[incidence <= SEARCHED].argmax())
+    if suction[peak] <= 0.0:
         # Drag can swamp the chord force, at high Mach numbers for instance.
-        largest = float(incidence[_largest_lift(incidence, loads[order, LIFT])])
+        largest = float(incidence[_largest_lift(incidence, lift)])
         return largest, largest
-    stall = float(np.interp(level, suction[[lost, lost - 1]], incidence[[lost, lost - 1]]))
-    largest = float(incidence[(sign * loads[order, LIFT])[: lost + 1].argmax()])
-    return min(float(incidence[peak]), largest), min(stall, largest + LATEST_STALL_DEG, 1.5 * SEARCHED)
+    stall = min(_fallen(incidence, suction, peak, SUCTION_LEFT), SEARCHED)
+    top = int(lift[incidence <= stall].argmax())
+    if _fallen(incidence, suction, peak, SUCTION_GONE) > stall + ABRUPT_DEG:
+        # Computed polars show no collapse at the leading edge, and their suction fades far too late.
+        stall = min(stall, _fallen(incidence, lift, top, LIFT_LEFT))
+    return float(incidence[min(peak, top)]), min(stall, float(incidence[top]) + LATEST_STALL_DEG)
+
+
+def _fallen(incidence: Array, load: Array, peak: int, share: float) -> float:
+    """Where a load first falls to a share of its peak."""
+    level = share * load[peak]
+    row = peak + int((load[peak:] < level).argmax())
+    return float(np.interp(level, load[[row, row - 1]], incidence[[row, row - 1]])) if row > peak else 90.0
 
 
 def _fade(incidence: Array, whole: float, gone: float) -> Array:

@@ -1,0 +1,113 @@
+"""Find the default constants of `low-speed-stall`, and score the model with no help from the scored loops.
+
+The defaults are one calibration on all four wind-tunnel sets, so the scores of `fit` owe something to loops
+that it leaves out. Here the defaults are found again without those loops, and again without each whole set.
+Each loop goes with the polar nearest in Mach number. This takes a few minutes.
+"""
+
+import sys
+
+import numpy as np
+from stall_data import POLARS, measured, polar_files
+
+from aeroelastic.aero.airfoil import Airfoil
+from aeroelastic.analysis.fitting.bench import LOW_SPEED, SmoothBench
+from aeroelastic.analysis.fitting.calibrate import FOLDS, KNOBS, Changes, best_unknowns, without_fold
+from aeroelastic.analysis.fitting.row import delay_share, fit_row
+from aeroelastic.files.measurements import read_measurements
+from aeroelastic.files.polars import read_polars
+
+START = {
+    "onset_offset_deg": 2.0,
+    "stall_delay_deg": 10.0,
+    "reattachment_delay_deg": 10.0,
+    "delay_mach": 0.25,
+    "onset_rate": 0.005,
+    "t_incidence": 2.0,
+    "t_pitch": 1.0,
+    "t_onset": 1.0,
+    "t_attached": 7.0,
+    "t_stalled": 5.0,
+    "vortex_lift": 2.0,
+    "vortex_moment": 2.0,
+    "shedding_period": 10.0,
+    "shedding_lift": 3.0,
+    "separated_lead": 1.0,
+    "separated_rate_lift": 0.0,
+    "overshoot_arm": 0.0,
+}
+WEIGHTS = {"naca0012-m030": 25.0, "naca0012-low-mach": 10.0, "naca0012-glasgow": 15.0, "s809": 50.0}
+"""In loops. The two airfoils count alike, and a set with larger errors counts for less."""
+
+
+def benches_of(name):
+    polars = [read_polars(file)[0] for file in polar_files(name)]
+    rows = [fit_row(polar, polar.mach, symmetric=False).constants for polar in polars]
+    benches = []
+    for loop in read_measurements(measured(name)):
+        nearest = int(np.argmin([abs(polar.mach - loop.mach) for polar in polars]))
+        benches.append(SmoothBench(Airfoil(table=[rows[nearest]]), loop))
+        benches[-1].reynolds = polars[nearest].reynolds
+    return benches
+
+
+def set_defaults(benches, defaults):
+    for bench in benches:
+        delay = defaults["stall_delay_deg"] * delay_share(bench.reynolds)
+        bench.constants = bench.constants | defaults | {"stall_delay_deg": delay}
+
+
+def find_defaults(sets):
+    benches = [bench for each in sets.values() for bench in each]
+    set_defaults(benches, START)
+    changes = Changes(KNOBS[LOW_SPEED])
+    weights = [WEIGHTS[name] / len(each) for name, each in sets.items() for _ in each]
+    unknowns = best_unknowns(benches, changes, weights)
+    found = changes.apply(unknowns, benches[0].constants | START, 0.0)
+    return {key: found[key] for key in START}
+
+
+def scores(benches, changes=None, unknowns=None):
+    rows = []
+    for bench in benches:
+        constants = changes.apply(unknowns, bench.constants, bench.mach) if changes else bench.constants
+        cycle = bench.run(constants)
+        rows.append([target.rms(cycle) for target in bench.targets])
+    return rows
+
+
+def show(label, rows_by_set):
+    cells = ("{:.3f} / {:.4f}".format(*np.mean(rows, axis=0)) for rows in rows_by_set)
+    print(f"| {label} | {' | '.join(cells)} |", flush=True)
+
+
+def main():
+    sets = {name: benches_of(name) for name in POLARS}
+    defaults = find_defaults(sets)
+    print("\n".join(f"{key} = {value:.3g}" for key, value in defaults.items()))
+    print(f"\n| | {' | '.join(sets)} |")
+    for benches in sets.values():
+        set_defaults(benches, defaults)
+    show("polar alone, defaults from all sets", map(scores, sets.values()))
+    if "--defaults-only" in sys.argv:
+        return
+
+    blind = []
+    for name, benches in sets.items():
+        set_defaults(benches, find_defaults({other: sets[other] for other in sets if other != name}))
+        blind.append(scores(benches))
+    show("polar alone, defaults from the other three sets", blind)
+
+    left_out = {name: [] for name in sets}
+    for fold in range(FOLDS):
+        defaults = find_defaults({name: without_fold(benches, fold) for name, benches in sets.items()})
+        for name, benches in sets.items():
+            set_defaults(benches, defaults)
+            changes = Changes(KNOBS[LOW_SPEED], [read_polars(file)[0].mach for file in polar_files(name)])
+            unknowns = best_unknowns(without_fold(benches, fold), changes)
+            left_out[name] += scores(benches[fold::FOLDS], changes, unknowns)
+    show("calibrated; left out of the defaults too", left_out.values())
+
+
+if __name__ == "__main__":
+    main()

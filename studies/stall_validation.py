@@ -1,0 +1,157 @@
+"""The tables and figures of docs/validation.md. This takes a few minutes; name parts to run only those."""
+
+import sys
+import warnings
+from pathlib import Path
+
+import numpy as np
+from stall_data import POLARS, measured, polar_files
+
+import aeroelastic as ae
+from aeroelastic.files.measurements import read_measurements
+from aeroelastic.plots.style import GREY, PITCH_AMPLITUDE, SPEED, line, new_figure, paper_style, points
+
+FIGURES = Path(__file__).parents[1] / "docs" / "figures"
+CLASSIC, LOW_SPEED = "beddoes-leishman", "low-speed-stall"
+SHIPPED = ("naca0012", "naca0012-fitted")
+LABELS = {"cl": "Lift coefficient", "cn": "Normal-force coefficient", "cm": "Moment coefficient"}
+
+
+def show(label, scores):
+    print(f"| {label} | {' | '.join(f'{lift:.3f} / {moment:.4f}' for lift, moment in scores)} |", flush=True)
+
+
+def score(result):
+    return result.lift_rms, result.moment_rms
+
+
+def save(figure, name):
+    figure.savefig(FIGURES / f"validation-{name}.png", dpi=90)
+
+
+def from_polar(name, aero):
+    """Each loop goes with the polar nearest in Mach number."""
+    airfoils = [ae.fit(file, aero=aero).airfoil for file in polar_files(name)]
+    scores = []
+    for loop in read_measurements(measured(name)):
+        nearest = min(airfoils, key=lambda airfoil: abs(airfoil.table[0].mach - loop.mach))
+        scores.append(score(ae.loads(airfoil=nearest, measured=loop.path)))
+    return np.mean(scores, axis=0)
+
+
+def left_out(result):
+    return result.errors.left_out_lift_rms, result.errors.left_out_moment_rms
+
+
+def baselines():
+    naca = [name for name in POLARS if name.startswith("naca0012")]
+    for airfoil, aero in [("naca0012", CLASSIC), ("naca0012", "axiomatic"), ("naca0012-fitted", LOW_SPEED)]:
+        names = naca[:1] if aero == "axiomatic" else naca
+        show(
+            f"{aero}, {airfoil}",
+            [score(ae.loads(airfoil=airfoil, aero=aero, measured=measured(n))) for n in names],
+        )
+    for aero in (CLASSIC, LOW_SPEED):
+        show(f"{aero}, from the polar", [from_polar(name, aero) for name in POLARS])
+
+
+def classic():
+    fits = [ae.fit(polar_files(name), loops=measured(name), aero=CLASSIC) for name in POLARS]
+    show(f"{CLASSIC}, calibrated, left out", map(left_out, fits))
+
+
+def loops():
+    fits = {name: ae.fit(polar_files(name), loops=measured(name)) for name in POLARS}
+    show(f"{LOW_SPEED}, calibrated, left out", map(left_out, fits.values()))
+    show(f"{LOW_SPEED}, calibrated, same loops", [score(each.errors) for each in fits.values()])
+    figure, axes = new_figure("Loops left out of the calibration", "ABCD;EFGH;IJKL;MNOP", (11.0, 9.5))
+    panels = iter(axes.values())
+    for name, result in fits.items():
+        ranked = np.argsort([loop.left_out_lift_rms for loop in result.loops])
+        for word, index in (("median", ranked[(len(ranked) - 1) // 2]), ("worst", ranked[-1])):
+            loop, cycle = result._cycles[index]
+            errors = result.loops[index].left_out_lift_rms, result.loops[index].left_out_moment_rms
+            titles = f"{name}, {word}", f"Mach {loop.mach:.3g}, k = {loop.reduced_frequency:.3g}"
+            for load, title, error in zip((loop.lift_name, "cm"), titles, errors, strict=True):
+                panel = next(panels)
+                panel.plot(np.degrees(loop.alpha), loop.loads[load], ".", color=GREY, label="measured")
+                panel.plot(np.degrees(cycle.load("incidence")), cycle.load(load), label="model", **line(0))
+                panel.set(
+                    xlabel="Angle of attack (°)", ylabel=LABELS[load], title=f"{title}\nRMS {error:.3f}"
+                )
+    axes["A"].legend()
+    save(figure, "loops")
+
+
+def ramps():
+    tests = sorted(read_measurements(measured("naca0012-ramps")), key=lambda ramp: -ramp.at[-1])
+    figure, axes = new_figure("Glasgow's ramps, to which nothing was fitted", "ABCDEF;GHIJKL", (13.0, 5.0))
+    for ramp, top, bottom in zip(tests, "ABCDEF", "GHIJKL", strict=True):
+        rate = np.gradient(ramp.alpha, ramp.at) * ramp.chord / (2.0 * ramp.mach * 340.3)
+        rate = np.median(rate[(ramp.alpha > np.radians(8.0)) & (ramp.alpha < np.radians(25.0))])
+        rising = np.arange(ramp.at.size) < np.argmax(ramp.alpha > np.radians(30.0))
+        runs = [ae.loads(airfoil=airfoil, measured=ramp.path).loops[0] for airfoil in SHIPPED]
+        cells = []
+        for cn, cm in [(ramp.loads["cn"], ramp.loads["cm"]), *((run.cn, run.cm) for run in runs)]:
+            moment_stall = np.degrees(ramp.alpha[np.argmax(cm < -0.08)])
+            cells.append(f"{moment_stall:.1f}°, {cn[rising if rate < 0.005 else ...].max():.2f}")
+        print(f"| {rate:.2g} | {' | '.join(cells)} |")
+        for panel, load in ((axes[top], "cn"), (axes[bottom], "cm")):
+            panel.plot(ramp.at, ramp.loads[load], ".", color=GREY, markersize=2, label="measured")
+            for index, (airfoil, run) in enumerate(zip(SHIPPED, runs, strict=True)):
+                panel.plot(run.time, getattr(run, load), label=airfoil, **line(1 - index))
+        axes[top].set_title(f"Reduced pitch rate {rate:.2g}")
+        axes[bottom].set_xlabel("Time (s)")
+    axes["A"].set_ylabel(LABELS["cn"])
+    axes["G"].set_ylabel(LABELS["cm"])
+    axes["G"].legend()
+    save(figure, "ramps")
+    show(
+        "ramps",
+        [score(ae.loads(airfoil=airfoil, measured=measured("naca0012-ramps"))) for airfoil in SHIPPED],
+    )
+
+
+def unseen_airfoil():
+    for aero in (CLASSIC, LOW_SPEED):
+        airfoil = ae.fit("naca23012", reynolds=1e6, aero=aero).airfoil
+        show(f"NACA 23012, {aero}", [score(ae.loads(airfoil=airfoil, measured=measured("naca23012")))])
+
+
+def limit_cycle():
+    figure, axes = new_figure("wind-tunnel with the published and the fitted airfoil", "A", (6.0, 3.8))
+    choices = [("naca0012", CLASSIC), ("naca0012-fitted", LOW_SPEED)]
+    for index, (airfoil, aero) in enumerate(choices):
+        case = ae.load_case("wind-tunnel").updated({"aero.airfoil": airfoil, "aero.model": aero})
+        result = ae.sweep(case, speeds=np.arange(13.0, 22.01, 0.25))
+        rising = [point for point in result.points if point.direction == "up"]
+        print(f"{airfoil}: flutter at {result.flutter_speed:.2f} m/s")
+        for point in rising:
+            print(f"  {point.speed:g} m/s: {point.motion}, {point.pitch_amplitude_deg:.1f}°")
+        for regular in (True, False):
+            shown = [each for each in rising if (each.motion in ("steady", "periodic")) == regular]
+            if shown:
+                axes["A"].plot(
+                    [each.speed for each in shown],
+                    [each.pitch_amplitude_deg for each in shown],
+                    label=airfoil if regular else f"{airfoil}, not periodic",
+                    **points(1 - index, filled=regular),
+                )
+    axes["A"].set(xlabel=SPEED, ylabel=PITCH_AMPLITUDE)
+    axes["A"].legend()
+    save(figure, "limit-cycle")
+
+
+def example():
+    result = ae.fit(polar_files("s809"))
+    figure = result.plot()
+    figure.savefig(FIGURES / "fit.png", dpi=90)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", ae.AeroelasticWarning)
+    FIGURES.mkdir(parents=True, exist_ok=True)
+    with paper_style():
+        for part in (baselines, classic, loops, ramps, unseen_airfoil, limit_cycle, example):
+            if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+                part()
