@@ -76,6 +76,18 @@ def scores(benches, changes=None, unknowns=None):
     return rows
 
 
+def left_out_scores(sets, defaults_for):
+    left_out = {name: [] for name in sets}
+    for fold in range(FOLDS):
+        defaults = defaults_for(fold)
+        for name, benches in sets.items():
+            set_defaults(benches, defaults)
+            changes = Changes(KNOBS[LOW_SPEED], [read_polars(file)[0].mach for file in polar_files(name)])
+            unknowns = best_unknowns(without_fold(benches, fold), changes)
+            left_out[name] += scores(benches[fold::FOLDS], changes, unknowns)
+    return left_out.values()
+
+
 def show(label, rows_by_set):
     cells = ("{:.3f} / {:.4f}".format(*np.mean(rows, axis=0)) for rows in rows_by_set)
     print(f"| {label} | {' | '.join(cells)} |", flush=True)
@@ -98,15 +110,12 @@ def main():
         blind.append(scores(benches))
     show("polar alone, defaults from the other three sets", blind)
 
-    left_out = {name: [] for name in sets}
-    for fold in range(FOLDS):
-        defaults = find_defaults({name: without_fold(benches, fold) for name, benches in sets.items()})
-        for name, benches in sets.items():
-            set_defaults(benches, defaults)
-            changes = Changes(KNOBS[LOW_SPEED], [read_polars(file)[0].mach for file in polar_files(name)])
-            unknowns = best_unknowns(without_fold(benches, fold), changes)
-            left_out[name] += scores(benches[fold::FOLDS], changes, unknowns)
-    show("calibrated; left out of the defaults too", left_out.values())
+    show("calibrated, left out", left_out_scores(sets, lambda fold: defaults))
+
+    def defaults_without(fold):
+        return find_defaults({name: without_fold(benches, fold) for name, benches in sets.items()})
+
+    show("calibrated, left out of the defaults too", left_out_scores(sets, defaults_without))
 
 
 if __name__ == "__main__":

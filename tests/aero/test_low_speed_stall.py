@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import aeroelastic as ae
 from aeroelastic.aero.model import Setting
@@ -61,7 +60,9 @@ def test_flutter_follows_from_the_fitted_slopes_alone():
 
 def test_without_a_polar_the_steady_loads_are_the_classic_ones():
     angles = np.radians(np.arange(-29.5, 30))
-    new, classic = (steady_loads(model("naca0012", aero), 100.0, angles) for aero in (AERO, "beddoes-leishman"))
+    new, classic = (
+        steady_loads(model("naca0012", aero), 100.0, angles) for aero in (AERO, "beddoes-leishman")
+    )
     assert new.loads == pytest.approx(classic.loads, abs=0.01)
 
 
@@ -69,7 +70,9 @@ def test_between_two_mach_numbers_the_airfoil_stalls_once():
     sharp = {"s1_deg": 0.2, "s2_deg": 0.2}
     low = sharp | {"mach": 0.1, "alpha1_deg": 16.0, "low_speed": {"stall_deg": 16.0}}
     high = sharp | {"mach": 0.3, "alpha1_deg": 10.0, "low_speed": {"stall_deg": 10.0}}
-    points = steady_loads(model(with_rows(low, high)), 0.2 * 340.3, np.radians([11.5, 14.5])).load("separation")
+    points = steady_loads(model(with_rows(low, high)), 0.2 * 340.3, np.radians([11.5, 14.5])).load(
+        "separation"
+    )
     assert points == pytest.approx([1.0, 0.04], abs=0.02)
 
 

@@ -8,7 +8,7 @@ import pytest
 import aeroelastic as ae
 from aeroelastic.cli.app import main
 
-ANGLES = np.arange(-24.0, 28.1, 0.5)
+ANGLES = np.arange(-34.0, 34.1, 0.5)
 TRUE = {
     "cn_alpha_per_deg": 0.11,
     "zero_lift_deg": -2.0,
@@ -42,7 +42,9 @@ def write(path, table, **keys):
 
 @pytest.fixture
 def polar(tmp_path):
-    return lambda table=None, name="polar.csv", mach=0.1: write(tmp_path / name, table or columns(), mach=mach)
+    return lambda table=None, name="polar.csv", mach=0.1: write(
+        tmp_path / name, table or columns(), mach=mach
+    )
 
 
 def constants(path, **options):
@@ -58,19 +60,23 @@ def test_known_constants_come_back_on_each_side(polar):
     result = ae.fit(polar(), aero="beddoes-leishman")
     for key, value in TRUE.items():
         assert result.table[0].constants[key] == pytest.approx(value, rel=0.05, abs=0.002), key
+    assert result.table[0].constants["stall_deg"] == pytest.approx(16.0, abs=1.0)
+    assert result.table[0].constants["negative_stall_deg"] == pytest.approx(12.0, abs=1.0)
     assert set(result.defaults) == {"delta_alpha1_deg", "t_p", "t_f", "t_v", "t_vl"}
     assert result.airfoil.model == "beddoes-leishman"
 
 
-@pytest.mark.parametrize("aero", ["low-speed-stall", "beddoes-leishman"])
-def test_a_very_slow_cycle_returns_the_polar(polar, aero):
+@pytest.mark.parametrize(("aero", "allowed"), [("low-speed-stall", 0.004), ("beddoes-leishman", 0.012)])
+def test_a_very_slow_cycle_returns_the_polar(polar, aero, allowed):
     airfoil = ae.fit(polar(), aero=aero).airfoil
     (loop,) = ae.loads(airfoil=airfoil, mach=0.1, reduced_frequency=1e-4, mean_deg=2, amplitude_deg=24).loops
     expected = columns(loop.alpha_deg)
-    # The classic model reattaches δα1 late, however slow the cycle.
-    lift, moment = (0.004, 0.001) if aero == "low-speed-stall" else (0.06, 0.015)
-    assert np.sqrt(np.mean((loop.cl - expected["cl"]) ** 2)) < lift
-    assert np.sqrt(np.mean((loop.cm - expected["cm"]) ** 2)) < moment
+    # The classic model reattaches δα1 late however slow the cycle, so only its way into stall counts.
+    rows = (
+        (loop.alpha_deg + 2.0) * np.cos(np.radians(loop.phase_deg)) > 0 if aero == "beddoes-leishman" else ...
+    )
+    assert np.sqrt(np.mean((loop.cl - expected["cl"])[rows] ** 2)) < allowed
+    assert np.sqrt(np.mean((loop.cm - expected["cm"])[rows] ** 2)) < allowed / 4
 
 
 def test_order_repeats_and_radians_change_nothing(polar):
@@ -81,7 +87,7 @@ def test_order_repeats_and_radians_change_nothing(polar):
 
 
 def test_of_a_sweep_up_and_back_the_way_into_stall_is_fitted(polar):
-    up, down = columns(), columns(ANGLES[-2:40:-1] + 0.1, alpha1=11.0)
+    up, down = columns(), columns(ANGLES[-2:60:-1] + 0.1, alpha1=11.0)
     result = ae.fit(polar({key: np.append(up[key], down[key]) for key in up}))
     assert result.table[0].constants["alpha1_deg"] == pytest.approx(15.0, abs=0.2)
     assert any("hysteresis" in line for line in result.warnings)
@@ -99,7 +105,9 @@ def test_a_dip_in_the_linear_range_is_not_stall(polar):
 def test_noise_does_not_reach_the_flutter_speed(polar):
     rng, table = np.random.default_rng(2), columns(ANGLES - 2.0) | {"alpha": ANGLES}
     table["cm"] += 0.05
-    noisy = table | {key: table[key] + size * rng.normal(size=ANGLES.size) for key, size in [("cl", 0.005), ("cm", 0.001)]}
+    noisy = table | {
+        key: table[key] + size * rng.normal(size=ANGLES.size) for key, size in [("cl", 0.005), ("cm", 0.001)]
+    }
     speeds = []
     for each in (table, noisy):
         keys = {"aero.airfoil": ae.fit(polar(each)).airfoil, "aero.model": "low-speed-stall"}
@@ -176,7 +184,7 @@ def test_bad_arguments_are_refused(polar, options):
 
 def made_loops(folder, airfoil):
     folder.mkdir()
-    for index, (mean, frequency) in enumerate([(8, 0.05), (10, 0.1), (12, 0.15), (14, 0.08), (9, 0.12)]):
+    for index, (mean, frequency) in enumerate([(8, 0.05), (10, 0.1), (12, 0.15)]):
         motion = {"mach": 0.1, "reduced_frequency": frequency, "mean_deg": mean, "amplitude_deg": 10}
         (loop,) = ae.loads(airfoil=airfoil, **motion).loops
         table = {name: getattr(loop, name)[::4] for name in ("phase_deg", "cl", "cm")}
@@ -207,7 +215,7 @@ def test_calibration_finds_the_constants_that_made_the_loops(polar, tmp_path, ae
 
 def test_calibration_repeats_and_a_left_out_loop_is_really_left_out(polar, tmp_path):
     loops = made_loops(tmp_path / "loops", "naca0012")
-    files = sorted(loops.iterdir())[:3]
+    files = sorted(loops.iterdir())
     first, second = (ae.fit(polar(), loops=files, jobs=jobs) for jobs in (1, 2))
     assert first.to_dict() == second.to_dict()
     others = ae.fit(polar(), loops=files[1:]).airfoil

@@ -100,7 +100,7 @@ def _returning(alpha: Array, incidence: Array) -> NDArray[np.bool_]:
     above = np.searchsorted(outward, alpha).clip(1, outward.size - 1)
     gap = outward[above] - outward[above - 1]
     covered = (alpha >= outward[0]) & (alpha <= outward[-1])
-    widest = max(WIDEST_GAP, 1.5 * float(np.median(np.diff(outward))))
+    widest = np.clip(1.5 * np.median(np.diff(outward)), WIDEST_GAP, 2.0 * WIDEST_GAP)
     return np.asarray(inward & covered & (gap <= widest))
 
 
@@ -148,6 +148,11 @@ def _linear_rows(sweep: Sweep, centre: float) -> IntArray:
 def attached_line(sweep: Sweep) -> Line:
     """The line through the linear range. A dip or a stray row there does not move it."""
     rough = _rough_zero_lift(sweep)
+    if abs(rough) > LINEAR_RANGE[1] and np.ptp(np.sign(sweep.cl)) == 0.0:
+        raise InputError(
+            f"has no linear range: it runs from {sweep.alpha[0]:.3g}° to {sweep.alpha[-1]:.3g}°. "
+            "Add rows near zero lift."
+        )
     rows = _linear_rows(sweep, rough)
     cd0 = DEFAULT_CD0 if sweep.cd is None else max(float(np.interp(rough, sweep.alpha, sweep.cd)), 0.0)
     drag = np.zeros_like(sweep.cl) if sweep.cd is None else sweep.cd - cd0

@@ -29,6 +29,7 @@ LIFT_LEFT, LATEST_STALL_DEG = 0.98, 5.0
 STRAIGHTENING = np.array([0.03, 0.0, 0.025])
 """The most that each load is moved, near zero lift, to lie on the attached line."""
 STRAIGHT_DEG = 2.0
+FAR_FROM_ZERO_LIFT_DEG, COARSE_DEG = 3.0, 3.0
 CAMBERED_ZERO_LIFT_DEG, CAMBERED_CM0 = 1.0, 0.025
 
 
@@ -84,7 +85,7 @@ def steady_curves(polar: Polar, symmetric: bool) -> SteadyCurves:
     sides = {sign: Side(stalls[sign], ends[sign], *_stall_angles(loads, line, sign)) for sign in stalls}
     attached = min(side.peak for side in sides.values())
     loads = _straightened(_denoised(loads, sweep, line, attached), line, attached)
-    warnings += _doubts(loads, line, sides)
+    warnings += _doubts(loads, line, sides) + _gaps(sweep, line, sides)
     return SteadyCurves(line, loads, sides[1.0], sides[-1.0], sweep, tuple(warnings))
 
 
@@ -171,9 +172,8 @@ def _all_columns(sweep: Sweep, line: Line) -> Array:
     incidence = sweep.alpha - line.zero_lift
     attached = line.slope * incidence
     ratio = np.divide(sweep.cl, attached, out=np.ones_like(attached), where=np.abs(incidence) > 2.0)
-    # A dip before the lift's peak is not separation.
     for side in (np.flatnonzero(incidence > 0.0), np.flatnonzero(incidence < 0.0)[::-1]):
-        ratio[side] = np.maximum.accumulate(ratio[side][::-1])[::-1]
+        ratio[side] = _never_regained(ratio[side])
     point = np.array([point_from_ratio(each) for each in ratio])
     plate = _flat_plate(incidence, line)
     cd0 = line.cd0
@@ -191,7 +191,11 @@ def _stall_angles(loads: Array, line: Line, sign: float) -> tuple[float, float]:
     order = np.argsort(incidence)
     order = order[incidence[order] > 1.0]
     incidence, suction = incidence[order], (cc - cn * np.tan(np.radians(line.zero_lift)))[order]
-    lift, peak = sign * loads[order, LIFT], int(suction[incidence <= SEARCHED].argmax())
+    lift = sign * loads[order, LIFT]
+    # The first collapse counts, since the chord force may grow again; but not one that the lift gets over.
+    lost = suction < SUCTION_LEFT * np.maximum.accumulate(suction)
+    lost &= _never_regained(lift / (line.slope * incidence)) < STALLED_RATIO
+    peak = int(suction[: int((lost | (incidence > SEARCHED)).argmax()) + 1].argmax())
     if suction[peak] <= 0.0:
         # Drag can swamp the chord force, at high Mach numbers for instance.
         largest = float(incidence[_largest_lift(incidence, lift)])
@@ -202,6 +206,11 @@ def _stall_angles(loads: Array, line: Line, sign: float) -> tuple[float, float]:
         # Computed polars show no collapse at the leading edge, and their suction fades far too late.
         stall = min(stall, _fallen(incidence, lift, top, LIFT_LEFT))
     return float(incidence[min(peak, top)]), min(stall, float(incidence[top]) + LATEST_STALL_DEG)
+
+
+def _never_regained(ratio: Array) -> Array:
+    """The largest ratio from each row on. A dip that the lift recovers from is not separation."""
+    return np.maximum.accumulate(ratio[::-1])[::-1]
 
 
 def _fallen(incidence: Array, load: Array, peak: int, share: float) -> float:
@@ -240,6 +249,17 @@ def _straightened(loads: Array, line: Line, attached: float) -> Array:
     whole = min(STRAIGHT_DEG, attached / 4.0)
     change = (straight - loads).clip(-STRAIGHTENING, STRAIGHTENING)
     return np.asarray(loads + change * _fade(incidence, whole, 2.5 * whole))
+
+
+def _gaps(sweep: Sweep, line: Line, sides: dict[float, Side]) -> list[str]:
+    incidence, lines = sweep.alpha - line.zero_lift, []
+    if (nearest := np.abs(incidence).min()) > FAR_FROM_ZERO_LIFT_DEG:
+        lines.append(f"no row is within {nearest:.2g}° of zero lift, so that angle and the slope are rough.")
+    stalls = [sign * side.peak for sign, side in sides.items() if side.measured]
+    rows = np.searchsorted(incidence, stalls).clip(1, incidence.size - 1)
+    if (widest := np.diff(incidence)[rows - 1].max()) > COARSE_DEG:
+        lines.append(f"its rows are {widest:.2g}° apart near stall, so the stall angle is rough.")
+    return lines
 
 
 def _doubts(loads: Array, line: Line, sides: dict[float, Side]) -> list[str]:
