@@ -25,7 +25,8 @@ def fit(
         ),
     ],
     loops: Annotated[
-        Path | None, Option(metavar="FILE_OR_FOLDER", help="Measured loops to calibrate on.")
+        list[Path] | None,
+        Option(metavar="FILE_OR_FOLDER", help="Measured loops to calibrate on. Repeatable."),
     ] = None,
     aero: Annotated[
         str, Option(metavar="NAME", help="The model to fit for: low-speed-stall or beddoes-leishman.")
@@ -52,9 +53,18 @@ def fit(
             raise InputError(f"--out is '{out}'. Name the airfoil file to write, ending in .toml.")
         check_folder(out.parent)
         name = name or out.stem
-    keys = {"loops": loops, "table": table, "mach": mach, "reynolds": reynolds, "name": name, "jobs": jobs}
     result = deliver(
-        lambda: analyse(polars, aero=aero, symmetric=symmetric, **keys),  # type: ignore[arg-type]
+        lambda: analyse(
+            polars,
+            loops=loops or None,
+            aero=aero,
+            table=table,
+            mach=mach,
+            reynolds=reynolds,
+            symmetric=symmetric,
+            name=name,
+            jobs=jobs,
+        ),
         None,
         as_json,
         _print_constants,
