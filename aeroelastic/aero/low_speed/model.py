@@ -6,8 +6,8 @@ from 0 at rest to 1 in brisk motion; the stall, from 0 to 1, and its lagged copy
 docs/low-speed-stall.md gives the equations.
 """
 
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Callable, Mapping
+from functools import cached_property, lru_cache
 from math import exp, pi, radians, sqrt, tan
 from typing import Literal
 
@@ -144,9 +144,7 @@ def kernel(
     cm -= LEAD_MOMENT * lead + p.overshoot_arm * overshoot
     cc = chord * circulatory * flow.effective + cn * p.zero_lift_tangent
     point = point_from_ratio(normal)
-    loads = resolve_forces(cn, cc, cm, p.cd0, point, motion)
-    unturned = flow.cn_apparent_mass
-    return Coefficients(loads.cl + unturned, loads.cd, cn + unturned, cc, cm, alpha, point)
+    return resolve_forces(cn, cc, cm, p.cd0, point, motion, flow.cn_impulsive, flow.cn_apparent_mass)
 
 
 def dynamic_parameters(constants: Mapping[str, float], mach: float) -> dict[str, float]:
@@ -186,7 +184,12 @@ class LowSpeedStall(AttachedFlowModel):
         )
         return low + share * (high - low)
 
-    def parameters(self, speed: float) -> Parameters:
+    @cached_property
+    def parameters(self) -> Callable[[float], Parameters]:
+        """The record at a speed. The latest are kept, since a search for rest asks again and again."""
+        return lru_cache(maxsize=8)(self._packed)
+
+    def _packed(self, speed: float) -> Parameters:
         constants, mach = self.constants(speed), self.mach(speed)
         return Parameters.pack(
             attached=self.attached(speed, constants),

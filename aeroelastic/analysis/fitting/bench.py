@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from aeroelastic.aero.airfoil import Airfoil, StallConstants
-from aeroelastic.aero.low_speed.model import LowSpeedOptions, LowSpeedStall, Parameters, dynamic_parameters
+from aeroelastic.aero.low_speed.model import LowSpeedOptions, LowSpeedStall, dynamic_parameters
 from aeroelastic.aero.model import Model, Setting
 from aeroelastic.aero.registry import build_model
 from aeroelastic.analysis.prescribed import COLUMN, Response, even_phases, settled_cycle
@@ -56,18 +56,6 @@ class Bench:
         return cycle_of(model_for(CLASSIC, Airfoil(table=(row,))), self.loop, points=180, tolerance=1e-3)
 
 
-class _Adjustable(LowSpeedStall):
-    """Keeps one record of parameters, which may then be changed in place."""
-
-    record: Any = None
-
-    def parameters(self, speed: float) -> Parameters:
-        if self.record is None:
-            self.record = super().parameters(speed)
-        kept: Parameters = self.record
-        return kept
-
-
 class SmoothBench(Bench):
     """For the low-speed model, which is neither stiff nor switched.
 
@@ -79,13 +67,15 @@ class SmoothBench(Bench):
     def __init__(self, airfoil: Airfoil, loop: Measurement) -> None:
         super().__init__(airfoil, loop)
         setting = Setting(SEMICHORD, Air().speed_of_sound, airfoil)
-        self._model, speed = (
-            _Adjustable(LOW_SPEED, setting, LowSpeedOptions()),
+        model, speed = (
+            LowSpeedStall(LOW_SPEED, setting, LowSpeedOptions()),
             self.mach * setting.speed_of_sound,
         )
+        # The model keeps this record and links its kernel to it, so it can be changed in place.
+        self._record: Any = model.parameters(speed)
         motion = loop_motion(loop, SEMICHORD, speed)
         drive, travel = Drive(speed, motion), motion.period * speed / SEMICHORD
-        self._ode, self._start = drive.ode(self._model, motion.period, 1.0)
+        self._ode, self._start = drive.ode(model, motion.period, 1.0)
         count = 4 * ceil(max(travel / LONGEST_STEP, FEWEST_STEPS) / 4)
         self._step, self._settling = motion.period / count, ceil(SETTLING / travel * count)
         self._first_row = round(count * drive.start_phase / (2.0 * pi)) % count
@@ -93,7 +83,7 @@ class SmoothBench(Bench):
 
     def run(self, constants: Mapping[str, float]) -> Response:
         for key, value in dynamic_parameters(constants, self.mach).items():
-            self._model.record[key] = value
+            self._record[key] = value
         loads = np.empty((self._phases.size, _LOADS))
         _march(self._ode.link, self._start.y.copy(), self._step, self._settling, self._first_row, loads)
         return Response(self._phases, loads)
