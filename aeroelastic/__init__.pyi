@@ -39,4 +39,5 @@ from .errors import (
 )
 from .files.airfoils import load_airfoil as load_airfoil
 from .files.case import Case as Case, load_case as load_case
+from .files.summary import load_summary as load_summary
 from .version import __version__ as __version__

@@ -1,8 +1,11 @@
 import os
+import shlex
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+os.environ.setdefault("MPLBACKEND", "Agg")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -15,3 +18,18 @@ def test_data():
     if not folder:
         pytest.skip("AEROELASTIC_TEST_DATA is not set")
     return Path(folder)
+
+
+@pytest.fixture
+def command(capsys, monkeypatch, tmp_path):
+    """Runs the command line in a scratch folder, and returns its status, output and messages."""
+    from aeroelastic.cli.app import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, *more):
+        with pytest.raises(SystemExit) as stop:
+            main([*shlex.split(line), *map(str, more)])
+        return stop.value.code or 0, *capsys.readouterr()
+
+    return run

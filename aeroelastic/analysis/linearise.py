@@ -69,7 +69,7 @@ class LineariseResult(Result):
     def _headline(self) -> str:
         root = self.roots[0]
         return (
-            f"{self.aero} at {self.speed:g} m/s: {len(self.states)} states; the least stable root grows at "
+            f"{self.aero} at {self.speed:g} m/s: {len(self.states)} states; largest growth rate "
             f"{root.real:.5g} 1/s, at {abs(root.imag) / (2.0 * np.pi):.5g} Hz"
         )
 

@@ -12,7 +12,13 @@ from numpy.typing import ArrayLike
 
 from aeroelastic.analysis.inputs import check_speed, check_speeds, steady_model, time_domain_system
 from aeroelastic.analysis.mapping import statistics
-from aeroelastic.analysis.mapping.design import SPEED, Design, grid_design, sampled_design
+from aeroelastic.analysis.mapping.design import (
+    SPEED,
+    Design,
+    describe_distribution,
+    grid_design,
+    sampled_design,
+)
 from aeroelastic.analysis.mapping.result import MapResult
 from aeroelastic.analysis.mapping.table import PointTable
 from aeroelastic.analysis.mapping.task import Point, Task
@@ -77,10 +83,7 @@ def map(
         case, design.keys, aero, method, speed, pitch_deg, make_plan(case, integrator, duration, None)
     )
     name, cores = _check(task, design), job_count(jobs)
-    given = {
-        key: each if isinstance(each, str) else "a scipy.stats distribution"
-        for key, each in (sample or {}).items()
-    }
+    given = {key: describe_distribution(each) for key, each in (sample or {}).items()}
     settings: dict[str, Any] = {"vary": dict(zip(design.keys, design.axes, strict=True))}
     if sample is not None:
         settings = {"sample": given, "samples": samples, "seed": seed, "below": below}

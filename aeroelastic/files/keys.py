@@ -3,6 +3,7 @@
 import json
 import re
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -26,20 +27,28 @@ _HINTS = (
 
 
 def read_keys(path: Path) -> dict[str, Any]:
-    """The file's top-level table, with its keys in lower case and its format version checked."""
-    is_summary = path.suffix.lower() == ".json"
-    text = read_text(path, SUMMARY_LIMIT if is_summary else TOML_LIMIT)
+    """The top-level table of a TOML or JSON file, with its keys in lower case."""
+    keys = read_json(path) if path.suffix.lower() == ".json" else _read(path, TOML_LIMIT, tomllib.loads)
     try:
-        keys = json.loads(text) if is_summary else tomllib.loads(text)
-        if not isinstance(keys, dict) or not keys:
-            raise InputError("holds no keys. Check that it is the right file.")
-        keys = lower_keys(keys)
+        return lower_keys(keys)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    return _read(path, SUMMARY_LIMIT, json.loads)
+
+
+def _read(path: Path, limit_bytes: int, parse: Callable[[str], Any]) -> dict[str, Any]:
+    text = read_text(path, limit_bytes)
+    try:
+        keys = parse(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: is not valid TOML: {error}. {_hint(text, str(error))}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: cannot be read: {error}. Check that it is the right file.") from None
+    if not isinstance(keys, dict) or not keys:
+        raise InputError(f"{path}: holds no keys. Check that it is the right file.")
     version = keys.get("format_version", FORMAT_VERSION)
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(

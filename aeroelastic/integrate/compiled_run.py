@@ -17,8 +17,8 @@ from aeroelastic.parallel import check_interrupted
 from aeroelastic.system.coupling import FIRST_AIR_STATE
 from aeroelastic.system.ode import State, SwitchedODE
 
-DEFAULT_TOLERANCE = 1e-4
-AIR_LENIENCY = 80.0
+DEFAULT_TOLERANCE = 2e-4
+AIR_LENIENCY = 60.0
 """The air soon forgets an error that the section would keep, so its states get this much more tolerance."""
 TIGHTENED_TOLERANCE = 2e-6
 LEAST_STEPS_PER_PERIOD = 12

@@ -91,14 +91,15 @@ class _Switch:
         self._calls = 0
 
     def __call__(self, time: float, y: Array) -> float:
+        # LSODA reports success on steps that no longer move the time at all.
+        self._calls += 1 if time != self._latest[0] else MOST_STEPS_PER_CALL // 1000
+        if self._calls > MOST_STEPS_PER_CALL:
+            raise solver_error(time, "its steps have become too short")
         # The root finder starts from the ends of the step. The interpolant can differ there in the last
         # digits, enough to lose the bracket, so it gets the values that showed the crossing.
         for known_time, known in (self._before, self._latest):
             if time == known_time:
                 return known
-        self._calls += 1
-        if self._calls > MOST_STEPS_PER_CALL:
-            raise solver_error(time, "its steps have become too short")
         margin = _margin(*self._head, time, y, *self._tail)
         self._before, self._latest = self._latest, (time, margin)
         return margin

@@ -11,8 +11,8 @@ from aeroelastic.kernels.cache import folder_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Fused multiply-add is the only liberty taken, so NaN and infinity stay visible.
-OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+# Fused multiply-add and shared reciprocals are the only liberties, so NaN and infinity stay visible.
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "arcp"}}
 
 
 def _compiled(function: Function, **options: bool) -> Function:
@@ -23,7 +23,7 @@ def _compiled(function: Function, **options: bool) -> Function:
 
 def jit(function: Function) -> Function:
     """Compile a function that works in place. It cannot create or return arrays, and counts no references."""
-    return _compiled(function, _nrt=False)
+    return _compiled(function, _nrt=False, forceinline=True)
 
 
 def jit_allocating(function: Function) -> Function:

@@ -43,7 +43,9 @@ class Kernel:
         record = get_type_hints(self._function)[self._function.__code__.co_varnames[0]]
         signature = self._returns(numba.from_dtype(record.dtype()), *self._arguments)
         with folder_for(self._function.__module__) as cache:
-            return numba.cfunc(signature, cache=cache, _nrt=False, **OPTIONS)(self._function)
+            return numba.cfunc(signature, cache=cache, _nrt=False, forceinline=True, **OPTIONS)(
+                self._function
+            )
 
     def link(self, parameters: Record) -> Link:
         """The caller keeps `parameters` alive for as long as the link is used."""

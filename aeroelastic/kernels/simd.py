@@ -14,7 +14,7 @@ from numba.extending import intrinsic
 
 from aeroelastic.kernels.linking import VECTOR
 
-BLOCK = 24
+BLOCK = 20
 _BLOCK_TYPE = ir.VectorType(ir.DoubleType(), BLOCK)
 _FUSED = ("contract",)
 

@@ -30,7 +30,8 @@ def _panels(fields: Mapping[str, Array], against_speed: bool) -> list[str]:
         return [name for name in names if name in ("pitch_amplitude_deg", "frequency_hz")] or [
             "pitch_amplitude_deg"
         ]
-    return [name for name in names if name != "frequency_hz"] or ["flutter_speed"]
+    varying = (name for name in names if np.nanmax(fields[name]) > (1.0 + 1e-5) * np.nanmin(fields[name]))
+    return [name for name in varying if name != "frequency_hz"] or ["flutter_speed"]
 
 
 def _figure(names: list[str], title: str) -> tuple[Figure, list[Axes]]:
@@ -64,6 +65,7 @@ def draw_curves(
         if against_speed and x[0] <= fields["flutter_speed"][0] <= x[-1]:
             mark_speed(panel, float(fields["flutter_speed"][0]))
         panel.set(xlabel=label, ylabel=_LABELS[name])
+        panel.ticklabel_format(useOffset=False)
         if panel.get_legend_handles_labels()[0]:
             panel.legend()
     return figure

@@ -29,6 +29,8 @@ SAME_ORBIT = 0.01
 CLEAR_DIRECTION = 2e-6
 """A branch must move this far from a Hopf point, relative to its speed, to show which way it leans."""
 MOST_BRANCHES = 24
+MOST_SWINGS = 4
+"""Longer periods, deep in a cascade of doublings, are left to the time sweep."""
 JOINED_ORBITS = 8
 CLOSED = "it closes on itself"
 
@@ -81,12 +83,12 @@ class Family:
 
 def _features(orbit: Orbit) -> Array:
     """What tells orbits apart, whatever their phase. Mirror images count as one."""
-    return np.array([orbit.speed, orbit.period, *orbit.amplitudes])
+    return np.array([orbit.speed, orbit.period, *orbit.amplitudes, orbit.is_stable])
 
 
 def _passes(starts: Array, ends: Array, features: Array) -> bool:
     """Whether an orbit lies on any of the segments between rows of features."""
-    units = np.array([0.1 * features[0], features[1], features[2], features[3]]) + 1e-12
+    units = np.array([0.1 * features[0], features[1], features[2], features[3], 1.0]) + 1e-12
     along, offset = (ends - starts) / units, (features - starts) / units
     share = np.clip((along * offset).sum(axis=1) / ((along**2).sum(axis=1) + 1e-300), 0.0, 1.0)
     return bool((np.linalg.norm(offset - share[:, None] * along, axis=1) < SAME_ORBIT).any())
@@ -177,8 +179,8 @@ class Diagram:
         if settled.motion != "periodic" or not settled.frequency_hz or len(self.families) >= MOST_BRANCHES:
             return
         plunge, pitch = settled.plunge_amplitude or 0.0, radians(settled.pitch_amplitude_deg or 0.0)
-        features = np.array([settled.speed, 1.0 / settled.frequency_hz, plunge, pitch])
-        if pitch > LARGEST_PITCH or self._holder(features):
+        features = np.array([settled.speed, 1.0 / settled.frequency_hz, plunge, pitch, True])
+        if pitch > LARGEST_PITCH or (settled.period_count or 1) > MOST_SWINGS or self._holder(features):
             return
         size = pitch + plunge / self._shooter.scales[0]
         guess = np.append(state.y / self._shooter.scales, [-np.log(settled.frequency_hz), settled.speed])

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from aeroelastic.aero.limits import Condition
-from aeroelastic.analysis.continuation.diagram import Diagram, Family, Hopf
+from aeroelastic.analysis.continuation.diagram import Diagram, Hopf
 from aeroelastic.analysis.continuation.equilibria import hopf_points, trace_equilibria
 from aeroelastic.analysis.continuation.points import Bifurcation, Cycle, Equilibrium, cycle_of, orbit_keys
 from aeroelastic.analysis.continuation.shooting import Orbit
@@ -137,21 +137,23 @@ class Survey:
         """Take as artefacts the cycles well below `speed`, the lowest in incompressible attached flow."""
         self._least_real_speed = speed or np.inf
 
-    def _is_artefact(self, family: Family, orbit: Orbit) -> bool:
-        return family.artefact or orbit.speed * MARGIN < self._least_real_speed
+    def _is_artefact(self, orbit: Orbit) -> bool:
+        return orbit.speed * MARGIN < self._least_real_speed
 
     def lowest_speed(self) -> float | None:
+        """Where the two attached flows disagree over a case with an artefact, the incompressible one's."""
         families = [each for each in self.diagram.families if not each.artefact]
         speeds = [orbit.speed for each in families for orbit in each.orbits]
         speeds += [hopf.speed for each in families for hopf in each.hopfs if not hopf.artefact]
-        if speeds and min(speeds) * MARGIN < self._least_real_speed:
-            return self._least_real_speed if self._least_real_speed < np.inf else None
-        return min(speeds, default=None)
+        lowest, other = min(speeds, default=np.inf), self._least_real_speed
+        if other and not other / MARGIN <= lowest <= other * MARGIN:
+            lowest = other
+        return float(lowest) if lowest < np.inf else None
 
     def cycles(self) -> list[Cycle]:
         """Inside the range or not."""
         return [
-            cycle_of(orbit, number, self._is_artefact(family, orbit))
+            cycle_of(orbit, number, self._is_artefact(orbit))
             for number, family in enumerate(self.diagram.families, 1)
             for orbit in family.orbits
         ]
@@ -186,9 +188,7 @@ class Survey:
     def bifurcations(self) -> list[Bifurcation]:
         families = list(enumerate(self.diagram.families, 1))
         found = [
-            Bifurcation(
-                kind=kind, branch=number, artefact=self._is_artefact(family, orbit), **orbit_keys(orbit)
-            )
+            Bifurcation(kind=kind, branch=number, artefact=self._is_artefact(orbit), **orbit_keys(orbit))
             for number, family in families
             for trace in family.traces
             for kind, orbit in trace.events

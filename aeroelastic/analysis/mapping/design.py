@@ -82,6 +82,10 @@ def _distribution(case: Case, key: str, given: Any) -> Any:
 
     if hasattr(given, "ppf"):
         return given
+    if isinstance(given, Mapping) and isinstance(
+        getattr(stats, str(given.get("name")), None), stats.rv_continuous
+    ):
+        return getattr(stats, given["name"])(*given["args"], **given["kwds"])
     name, *words = str(given).lower().split(":")
     try:
         numbers = [float(word) for word in words or [name.removesuffix("%").lstrip("±")]]
@@ -103,6 +107,13 @@ def _distribution(case: Case, key: str, given: Any) -> Any:
         case "triangular", [low, peak, high] if low <= peak <= high and low < high:
             return stats.triang((peak - low) / (high - low), low, high - low)
     raise InputError(f"{key}: '{given}' is not a distribution with some width. Give {_FORMS}.")
+
+
+def describe_distribution(given: Any) -> Any:
+    """In a form that a summary can hold, and that `sample` accepts again."""
+    if hasattr(given, "dist"):
+        return {"name": given.dist.name, "args": given.args, "kwds": given.kwds}
+    return given if isinstance(given, str | Mapping) else repr(given)
 
 
 def sampled_design(case: Case, sample: Mapping[str, Any], samples: int, seed: int) -> Design:

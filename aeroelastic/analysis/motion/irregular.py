@@ -12,6 +12,8 @@ from aeroelastic.system.coupling import PITCH, PLUNGE, PLUNGE_RATE
 from aeroelastic.system.ode import State, SwitchedODE
 
 FEWEST_POINTS = 100
+FEWEST_REVERSALS = 6
+"""Peaks that only rise, or only fall, are a transient."""
 BLOCKS, CYCLES_PER_BLOCK = 10, 40
 SEPARATION = 1e-8
 """Of the neighbour whose drift gives the exponent, relative to the size of the motion."""
@@ -61,6 +63,8 @@ def name_irregular(
     if len(rows) < FEWEST_POINTS:
         return None
     points = rows[:, [PLUNGE_THEN, PEAK, PLUNGE_RATE_THEN]] / ode.scales[[PLUNGE, PITCH, PLUNGE_RATE]]
+    if (np.diff(np.sign(np.diff(rows[:, PEAK]))) != 0.0).sum() < FEWEST_REVERSALS:
+        return None
     early, late = np.array_split(points, 2)
     extent = float(np.linalg.norm(np.ptp(points, axis=0)))
     returns = np.linalg.norm(late[:, None] - early, axis=2).min(axis=1)

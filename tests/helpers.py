@@ -1,0 +1,28 @@
+"""What several test modules share."""
+
+import tomllib
+from pathlib import Path
+
+import aeroelastic as ae
+
+ROOT = Path(__file__).parent.parent
+REFERENCE = tomllib.loads((ROOT / "data" / "reference.toml").read_text(encoding="utf-8"))
+HOVER = {"rotor.advance_ratio": 0.0, "rotor.cyclic_sin_deg": 0.0, "rotor.inflow_cos": 0.0}
+LOEWY = {"aero.wake_spacing": 4.0, "aero.station": 10.0, "aero.blades": 2}
+
+
+def case(name, changes=None, **more):
+    """A shipped case, changed by dotted keys or by keywords such as `section__preset_deg`."""
+    values = (changes or {}) | {key.replace("__", "."): value for key, value in more.items()}
+    return ae.load_case(name).updated(values)
+
+
+def system_of(a_case, speed, aero=None):
+    from aeroelastic.analysis.inputs import state_space_system
+    from aeroelastic.files.case import model_of
+
+    return state_space_system(a_case, model_of(a_case, aero), speed, "a test")
+
+
+def warned(result, words):
+    return any(words in line for line in result.warnings)
