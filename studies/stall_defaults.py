@@ -89,7 +89,7 @@ def left_out_scores(sets, defaults_for):
 
 
 def show(label, rows_by_set):
-    cells = ("{:.3f} / {:.4f}".format(*np.mean(rows, axis=0)) for rows in rows_by_set)
+    cells = ("{:.4f} / {:.4f}".format(*np.mean(rows, axis=0)) for rows in rows_by_set)
     print(f"| {label} | {' | '.join(cells)} |", flush=True)
 
 

@@ -5,6 +5,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+from scipy.signal import find_peaks
 from stall_data import POLARS, measured, polar_files
 
 import aeroelastic as ae
@@ -89,12 +90,11 @@ def ramps():
     for ramp, top, bottom in zip(tests, "ABCDEF", "GHIJKL", strict=True):
         rate = np.gradient(ramp.alpha, ramp.at) * ramp.chord / (2.0 * ramp.mach * 340.3)
         rate = np.median(rate[(ramp.alpha > np.radians(8.0)) & (ramp.alpha < np.radians(25.0))])
-        rising = np.arange(ramp.at.size) < np.argmax(ramp.alpha > np.radians(30.0))
         runs = [ae.loads(airfoil=airfoil, measured=ramp.path).loops[0] for airfoil in SHIPPED]
         cells = []
-        for cn, cm in [(ramp.loads["cn"], ramp.loads["cm"]), *((run.cn, run.cm) for run in runs)]:
-            moment_stall = np.degrees(ramp.alpha[np.argmax(cm < -0.08)])
-            cells.append(f"{moment_stall:.1f}°, {cn[rising if rate < 0.005 else ...].max():.2f}")
+        for cn in (ramp.loads["cn"], *(run.cn for run in runs)):
+            peak = find_peaks(cn, height=1.0, prominence=0.25)[0][0]
+            cells.append(f"{cn[peak]:.2f} at {np.degrees(ramp.alpha[peak]):.1f}°")
         print(f"| {rate:.2g} | {' | '.join(cells)} |")
         for panel, load in ((axes[top], "cn"), (axes[bottom], "cm")):
             panel.plot(ramp.at, ramp.loads[load], ".", color=GREY, markersize=2, label="measured")
@@ -123,20 +123,18 @@ def limit_cycle():
     choices = [("naca0012", CLASSIC), ("naca0012-fitted", LOW_SPEED)]
     for index, (airfoil, aero) in enumerate(choices):
         case = ae.load_case("wind-tunnel").updated({"aero.airfoil": airfoil, "aero.model": aero})
-        result = ae.sweep(case, speeds=np.arange(13.0, 22.01, 0.25))
-        rising = [point for point in result.points if point.direction == "up"]
+        result = ae.sweep(case, speeds=np.arange(13.0, 22.01, 0.25), tolerance=1e-6)
         print(f"{airfoil}: flutter at {result.flutter_speed:.2f} m/s")
-        for point in rising:
-            print(f"  {point.speed:g} m/s: {point.motion}, {point.pitch_amplitude_deg:.1f}°")
-        for regular in (True, False):
-            shown = [each for each in rising if (each.motion in ("steady", "periodic")) == regular]
-            if shown:
-                axes["A"].plot(
-                    [each.speed for each in shown],
-                    [each.pitch_amplitude_deg for each in shown],
-                    label=airfoil if regular else f"{airfoil}, not periodic",
-                    **points(1 - index, filled=regular),
-                )
+        simple, other = [], []
+        for point in result.points:
+            is_simple = point.motion == "steady" or (point.motion == "periodic" and point.period_count == 1)
+            (simple if is_simple else other).append((point.speed, point.pitch_amplitude_deg))
+            motion = f"{point.motion} ({point.period_count})"
+            print(f"  {point.speed:g} m/s, {point.direction}: {motion}, {point.pitch_amplitude_deg:.1f}°")
+        axes["A"].plot(*np.transpose(simple), label=airfoil, **points(1 - index))
+        if other:
+            label = f"{airfoil}, swings of unequal size"
+            axes["A"].plot(*np.transpose(other), label=label, **points(1 - index, filled=False))
     axes["A"].set(xlabel=SPEED, ylabel=PITCH_AMPLITUDE)
     axes["A"].legend()
     save(figure, "limit-cycle")

@@ -49,7 +49,7 @@ KNOBS = {
         Knob("vortex_moment", 0.0, 5.0),
         Knob("shedding_period", 6.0, 16.0),
         Knob("shedding_lift", 0.0, 8.0),
-        Knob("separated_lead", -1.0, 3.0),
+        Knob("separated_lead", -1.0, 3.0, by_row=True),
         Knob("separated_rate_lift", -12.0, 12.0),
         Knob("overshoot_arm", -0.1, 0.3),
     ),
