@@ -185,6 +185,8 @@ def _caveats(survey: Survey, cycles: list[Cycle]) -> list[str]:
             f"The cycles from {min(false):.5g} m/s vanish with incompressible attached flow. "
             "They are marked as artefacts, and not counted for the lowest speed."
         )
+    if lowest is not None and lowest == survey.least_real_speed:
+        lines.append(f"The lowest cycle speed, {lowest:.5g} m/s, is that with incompressible attached flow.")
     if lowest is not None and lowest < survey.low:
         reach = "at least to" if lowest < survey.floor else "to"
         lines.append(f"Limit cycles go on below the range, {reach} {lowest:.5g} m/s. Start the range lower.")

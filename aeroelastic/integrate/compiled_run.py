@@ -14,12 +14,9 @@ from aeroelastic.integrate.switches import GUARD_ROWS
 from aeroelastic.integrate.watch import Watch
 from aeroelastic.kernels.linking import Link
 from aeroelastic.parallel import check_interrupted
-from aeroelastic.system.coupling import FIRST_AIR_STATE
 from aeroelastic.system.ode import State, SwitchedODE
 
 DEFAULT_TOLERANCE = 2e-4
-AIR_LENIENCY = 60.0
-"""The air soon forgets an error that the section would keep, so its states get this much more tolerance."""
 TIGHTENED_TOLERANCE = 2e-6
 LEAST_STEPS_PER_PERIOD = 12
 MOST_STEPS_PER_PERIOD = 200_000
@@ -67,10 +64,6 @@ class CompiledRun(Run):
         trajectories[:, START, :size] = [start.y, *(shadow.y for shadow in shadows)]
         self.state = State(trajectories[0, START, :size], self.state.sides)
         self.shadow_states = trajectories[1:, START, :size]
-        weights = 1.0 / ode.scales
-        has_section = has_section or self.watch.active
-        if has_section:
-            weights[FIRST_AIR_STATE:] /= AIR_LENIENCY
         self._space = Workspace(
             links=np.array([ode.link, *(shadow.ode.link for shadow in shadows)], dtype=Link.dtype()),
             trajectories=trajectories,
@@ -80,12 +73,12 @@ class CompiledRun(Run):
             sides=self.state.sides,
             guards=np.zeros((GUARD_ROWS, start.sides.size)),
             resets=ode.resets,
-            weights=weights,
+            weights=1.0 / (ode.scales * ode.leniency),
             leads=np.zeros(len(trajectories)),
             switch_times=np.zeros(KEPT_SWITCHES),
         )
         self._cursor = Cursor.pack(
-            has_section=has_section,
+            has_section=has_section or self.watch.active,
             time=time,
             period=period,
             tolerance=tolerance or DEFAULT_TOLERANCE,

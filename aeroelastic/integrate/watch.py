@@ -54,7 +54,7 @@ class Watch(Record):
 
 @jit_inner
 def _spread(watch: Watch, ring: Array, last: int, window: int, repeat: int) -> tuple[float, float]:
-    """How far the section points of a window stray from its last period: at most, and at its far end."""
+    """How far the section points of a window stray from its last period: at most, and in its first period."""
     pitch_range = plunge_range = 0.0
     for back in range(repeat):
         row = ring[(last - back) % RING_ROWS]
@@ -63,7 +63,7 @@ def _spread(watch: Watch, ring: Array, last: int, window: int, repeat: int) -> t
     # A coordinate that hardly moves is judged against the other.
     pitch_size = max(pitch_range, 0.1 * plunge_range / watch.semichord)
     plunge_size = max(plunge_range, pitch_range * watch.semichord)
-    most = distance = 0.0
+    most = farthest = 0.0
     for back in range(repeat, window + 1):
         row, twin = ring[(last - back) % RING_ROWS], ring[(last - back % repeat) % RING_ROWS]
         distance = max(
@@ -71,9 +71,10 @@ def _spread(watch: Watch, ring: Array, last: int, window: int, repeat: int) -> t
             abs(row[PLUNGE_THEN] - twin[PLUNGE_THEN]) / plunge_size,
         )
         most = max(most, distance)
+        farthest = max(farthest, distance) if back > window - repeat else 0.0
         if most > 100.0 * watch.tolerance:
             return most, most
-    return most, distance
+    return most, farthest
 
 
 @jit
@@ -87,7 +88,7 @@ def find_repeat(watch: Watch, ring: Array) -> int:
     if window < SHORTEST_WINDOW:
         return 0
     found = shortest = 0
-    for repeat in range(1, min(window // 2, LONGEST_REPEAT) + 1):
+    for repeat in range(1, min(window // SHORTEST_WINDOW, LONGEST_REPEAT) + 1):
         spread, drift = _spread(watch, ring, last, window, repeat)
         # A transient that alternates as it dies away repeats first at a multiple of the true period.
         if shortest == 0 and spread <= 10.0 * watch.tolerance:
@@ -96,7 +97,7 @@ def find_repeat(watch: Watch, ring: Array) -> int:
             earlier = _spread(watch, ring, last - window, window, repeat)[0]
             negligible = spread <= 1e-6 or repeat == watch.period_rows
             if negligible or drift <= 0.5 * spread or spread <= 0.4 * earlier:
-                found = shortest
+                found = shortest if repeat % shortest == 0 else repeat
             break
     return found
 

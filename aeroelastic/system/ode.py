@@ -97,6 +97,8 @@ class SwitchedODE:
     """The shortest period that the motion is expected to have."""
     owns: Any = None
     """The parameters that `link` points to, kept alive here."""
+    leniency: Array | float = 1.0
+    """For each state, how many times the tolerance its error in one compiled step may be."""
 
     def evaluate(self, state: State, time: float = 0.0) -> tuple[Coefficients, Array]:
         """The loads and the rates."""

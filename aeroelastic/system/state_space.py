@@ -36,6 +36,9 @@ from aeroelastic.system.statics import Rest, find_all_rests, find_rest
 
 NEUTRAL_GROWTH = 1e-8
 """A growth rate below this share of the lower natural frequency is rounding."""
+AIR_LENIENCY = 60.0
+BRISK_MOTION = 0.3
+"""The reduced frequency from which the air gets all of its leniency."""
 
 
 class Parameters(Record):
@@ -113,8 +116,15 @@ class System:
     def _link(self, air: AirEquations) -> None:
         self._air, self.parameters.air = air, air.link
         period = min(self.structure.periods[0], self.model.shortest_period, self.forcing_period or np.inf)
+        # The air soon forgets an error that the section would keep. But the slower the motion, the longer
+        # the steps, and the more of each cycle such an error spends pushing on the section.
+        reduced_frequency = 2.0 * np.pi * self.structure.semichord / (self.structure.periods[0] * self.speed)
+        leniency = np.ones(self._scales.size)
+        leniency[FIRST_AIR_STATE:] += AIR_LENIENCY * min(reduced_frequency / BRISK_MOTION, 1.0) ** 2
         link = kernel.link(self.parameters)
-        self.ode = SwitchedODE(link, self._resets, self._scales, period, owns=(self.parameters, air))
+        self.ode = SwitchedODE(
+            link, self._resets, self._scales, period, owns=(self.parameters, air), leniency=leniency
+        )
 
     def at(self, speed: float) -> Self:
         """The same system at another speed."""

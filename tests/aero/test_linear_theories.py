@@ -84,9 +84,10 @@ def test_responses_match_theodorsens_formulas_about_the_quarter_chord():
         )
 
 
-@pytest.mark.parametrize("aero", ["beddoes-leishman-linear", "indicial"])
+# At zero incidence `indicial` has its separation point at 0.998, which moves its small moment by 1 %.
+@pytest.mark.parametrize(("aero", "tolerance"), [("beddoes-leishman-linear", 1e-3), ("indicial", 0.015)])
 @pytest.mark.parametrize("k", [0.1, 0.4])
-def test_the_indicial_response_agrees_with_its_own_simulation(aero, k):
+def test_the_indicial_response_agrees_with_its_own_simulation(aero, tolerance, k):
     section = case("wind-tunnel")
     result = ae.response(section, 100.0, aero=aero, reduced_frequencies=[k])
     assert warned(result, "attached flow") == (aero == "indicial")
@@ -97,7 +98,7 @@ def test_the_indicial_response_agrees_with_its_own_simulation(aero, k):
         (loop,) = ae.loads(case=section, aero=aero, speed=100.0, reduced_frequency=k, **motion).loops
         wave = 2j * np.exp(-1j * np.radians(loop.phase_deg)) / size
         assert [np.mean(loop.cl * wave), np.mean(loop.cm * wave)] == approx(
-            result.loads[0, :, column], rel=5e-3
+            result.loads[0, :, column], rel=tolerance
         )
 
 

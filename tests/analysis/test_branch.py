@@ -147,7 +147,8 @@ def test_a_torus_point_borders_quasi_periodic_motion():
 
 def test_cycles_of_the_compressible_artefact_are_flagged_and_not_counted():
     result = ae.branch(case("lightly-damped"), (3.5, 15.0))
-    assert result.lowest_cycle_speed == approx(14.73971, rel=0.1) and warned(result, "marked as artefacts")
+    # The artefact's band ends at 7.19 m/s, and flutter starts at 14.74 m/s.
+    assert 12.0 < result.lowest_cycle_speed <= 14.74 and warned(result, "marked as artefacts")
     assert all(each.artefact for each in result.points if each.speed < 10.0) and result.points
 
 

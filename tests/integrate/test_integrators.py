@@ -4,6 +4,7 @@ from scipy.linalg import expm
 
 import aeroelastic as ae
 from aeroelastic.aero.motion import Coefficients
+from aeroelastic.analysis.sweep import difference
 from aeroelastic.arrays import Array
 from aeroelastic.integrate.integrators import start_run
 from aeroelastic.integrate.propagators import build_ladder
@@ -49,7 +50,12 @@ def test_the_integrators_agree_on_random_sections(seed):
             "attached_flow": "incompressible" if seed % 6 == 4 else "compressible",
         },
     )
-    assert disagreement(section, speed, 2.5, pitch_deg=random.uniform(8.0, 22.0)) < 2e-3
+    pitch_deg = random.uniform(8.0, 22.0)
+    # A violent transient magnifies either integrator's error some twenty times.
+    assert disagreement(section, speed, 2.5, pitch_deg=pitch_deg, tolerance=1e-8) < 2e-5
+    settled = ae.simulate(section, speed, pitch_deg=pitch_deg, integrator="compiled", history=False)
+    if settled.duration < 60.0 * system_of(section, speed).structure.periods[1]:
+        assert difference(ae.simulate(section, speed, pitch_deg=pitch_deg, history=False), settled) < 1e-3
 
 
 @pytest.mark.parametrize("start_deg", [3.0, 0.25, 0.75])
@@ -126,7 +132,7 @@ def relay(p: Relay, time: float, y: Array, sides: Array, rates: Array, guards: A
 
 @both
 @pytest.mark.parametrize(
-    ("growth", "message"), [(0.0, "chatters at t = 1 s.*add damping"), (5.0, "integrator failed.*Check")]
+    ("growth", "message"), [(0.0, "chatters at t = 1.*add damping"), (5.0, "integrator failed.*Check")]
 )
 def test_failures_are_errors_with_a_remedy(integrator, growth, message):
     parameters = Relay.pack(growth=growth)

@@ -55,7 +55,7 @@ class Survey:
         on_step: Callable[[], None],
     ) -> None:
         self._system, self.low, self.high = system, float(wanted[0]), float(wanted[-1])
-        self._least_real_speed = 0.0
+        self.least_real_speed = 0.0
         model, fastest = system.model, 0.99 * case.air.speed_of_sound
         ceiling = max(search_range(case)[1], min(FARTHEST_HOPF * self.high, fastest))
         self.boundary = boundary = find_boundary(case, model, highest=ceiling)
@@ -135,17 +135,17 @@ class Survey:
 
     def discount_below(self, speed: float | None) -> None:
         """Take as artefacts the cycles well below `speed`, the lowest in incompressible attached flow."""
-        self._least_real_speed = speed or np.inf
+        self.least_real_speed = speed or np.inf
 
     def _is_artefact(self, orbit: Orbit) -> bool:
-        return orbit.speed * MARGIN < self._least_real_speed
+        return orbit.speed * MARGIN < self.least_real_speed
 
     def lowest_speed(self) -> float | None:
         """Where the two attached flows disagree over a case with an artefact, the incompressible one's."""
         families = [each for each in self.diagram.families if not each.artefact]
         speeds = [orbit.speed for each in families for orbit in each.orbits]
         speeds += [hopf.speed for each in families for hopf in each.hopfs if not hopf.artefact]
-        lowest, other = min(speeds, default=np.inf), self._least_real_speed
+        lowest, other = min(speeds, default=np.inf), self.least_real_speed
         if other and not other / MARGIN <= lowest <= other * MARGIN:
             lowest = other
         return float(lowest) if lowest < np.inf else None
