@@ -93,3 +93,7 @@ def _print_constants(result: "FitResult") -> None:
             for key in keys_used_by(result.airfoil.model)
         ),
     )
+    if len(rows) < len(result.table):
+        print(
+            f"These are {len(rows)} of the {len(result.table)} Mach numbers. The airfoil file holds them all."
+        )

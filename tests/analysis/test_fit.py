@@ -86,6 +86,12 @@ def test_order_repeats_and_radians_change_nothing(polar):
         assert constants(polar(table)) == pytest.approx(clean, rel=1e-3, abs=1e-5)
 
 
+@pytest.mark.parametrize("alpha", [ANGLES, np.append(ANGLES, ANGLES[::-1]), np.append(ANGLES[::-1], ANGLES)])
+def test_two_bare_columns_are_a_polar_and_not_a_shape(tmp_path, alpha):
+    np.savetxt(tmp_path / "bare.txt", np.column_stack([alpha, columns(alpha)["cl"]]))
+    assert_attached_flow_is_right(constants(tmp_path / "bare.txt"))
+
+
 def test_of_a_sweep_up_and_back_the_way_into_stall_is_fitted(polar):
     up, down = columns(), columns(ANGLES[-2:60:-1] + 0.1, alpha1=11.0)
     result = ae.fit(polar({key: np.append(up[key], down[key]) for key in up}))

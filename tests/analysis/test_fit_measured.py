@@ -73,3 +73,9 @@ def test_several_tables_are_listed_and_chosen(test_data):
     assert ae.fit(path, table=2).table[0].constants["zero_lift_deg"] == pytest.approx(-4.2, abs=0.15)
     with pytest.raises(ae.InputError, match="no lift"):
         ae.fit(path, table=8)
+
+
+def test_no_coordinate_file_is_taken_for_a_polar(test_data):
+    for path in sorted((test_data / "formats" / "coordinates").iterdir()):
+        with pytest.raises(ae.InputError, match="is a shape"):
+            ae.fit(path)

@@ -55,26 +55,40 @@ def read_sources(
     return sorted(sources, key=lambda source: source.polar.mach or 0.0)
 
 
+def _shape_in(name: PathLike) -> Airfoil | None:
+    try:
+        return read_shape(name)
+    except InputError:
+        return None
+
+
+def _polars_or_shape(name: PathLike) -> list[Polar] | Airfoil:
+    if naca_digits(fspath(name)) and not is_file(Path(name)):
+        return read_shape(name)
+    try:
+        polars = read_polars(name)
+    except InputError:
+        if shape := _shape_in(name):
+            return shape
+        raise
+    # Two columns with no header can pass for angle and lift. Coordinates, though, start from x = 0.
+    first = polars[0]
+    is_bare = first.warnings and first.cd is None and first.cm is None
+    is_doubtful = is_bare and abs(first.alpha.min()) < 0.02 * np.ptp(first.alpha)
+    return (_shape_in(name) if is_doubtful else None) or polars
+
+
 def _read(name: PathLike, reynolds: float | None) -> list[Source]:
-    if is_file(Path(name)) or not naca_digits(fspath(name)):
-        try:
-            polars = read_polars(name)
-        except InputError as error:
-            try:
-                shape = read_shape(name)
-            except InputError:
-                raise error from None
-        else:
-            numbers = [f", table {n + 1}" if len(polars) > 1 else "" for n in range(len(polars))]
-            return [Source(f"{name}{number}", polar) for number, polar in zip(numbers, polars, strict=True)]
-    else:
-        shape = read_shape(name)
+    found = _polars_or_shape(name)
+    if isinstance(found, list):
+        numbers = [f", table {n + 1}" if len(found) > 1 else "" for n in range(len(found))]
+        return [Source(f"{name}{number}", polar) for number, polar in zip(numbers, found, strict=True)]
     if reynolds is None:
         raise InputError(
             f"{name}: is a shape, not a polar. Add --reynolds to have NeuralFoil predict one, "
-            "or give a polar file."
+            "or give a polar file whose columns are named."
         )
-    return [Source(fspath(name), neural_polar(shape, reynolds), shape)]
+    return [Source(fspath(name), neural_polar(found, reynolds), found)]
 
 
 def _chosen(name: PathLike, sources: list[Source], table: int | None) -> list[Source]:

@@ -276,8 +276,8 @@ def _doubts(loads: Array, line: Line, sides: dict[float, Side]) -> list[str]:
     deep = line.zero_lift + sides[1.0].stall + 2.0 * DEEP_ENOUGH_DEG
     if abs(np.interp(deep, ALPHA_DEG, loads[:, MOMENT])) < 0.01:
         lines.append(
-            f"the moment is about zero at {deep:.0f}°, where stall should turn the nose down. "
-            "Check that it was measured there; if not, leave those cells empty or the column out."
+            "the moment is about zero in deep stall, where it should turn the nose down. "
+            "Check that it was measured there; if not, correct it or leave the column out."
         )
     below, above = np.interp(line.zero_lift + np.array([-1.0, 1.0]), ALPHA_DEG, forces(loads, line)[0])
     if abs((above - below) / (2.0 * line.slope) - 1.0) > 0.15:
