@@ -7,9 +7,8 @@ of `fit` includes the five further calibrations that give the error on loops lef
 import warnings
 from time import process_time
 
-from stall_data import measured, polar_files
-
 import aeroelastic as ae
+from studies.stall_data import measured, polar_files
 
 LOOPS = 30
 

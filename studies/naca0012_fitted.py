@@ -6,9 +6,8 @@ The Glasgow loops and ramps are kept out, so that they can test it.
 from dataclasses import replace
 from pathlib import Path
 
-from stall_data import measured, polar_files
-
 import aeroelastic as ae
+from studies.stall_data import measured, polar_files
 
 SOURCE = (
     "Fitted to the measurements of McAlister, Pucci, McCroskey and Carr, NASA TM-84245 (1982), "

@@ -35,8 +35,10 @@ def step_and_fast_pitch():
     steady = ae.flow(mean_deg=5, **PANEL)
     for index, chords in enumerate((0.2, 2.0)):
         result = ae.flow(step_deg=5, duration=chords, **PANEL, **fine)
-        axes["A"].plot(result.station, result.cp[-1], label=f"after {chords:g} chords", **line(index + 1))
-    axes["A"].plot(steady.station, steady.cp[0], label="steady", **line(0))
+        axes["A"].plot(
+            result.chord_fraction, result.cp[-1], label=f"after {chords:g} chords", **line(index + 1)
+        )
+    axes["A"].plot(steady.chord_fraction, steady.cp[0], label="steady", **line(0))
     axes["A"].set(xlabel="Fraction of the chord", ylabel="Pressure coefficient", ylim=(1.1, -2.3))
 
     step, chords = ae.loads(step_deg=5, duration=20, **PANEL, **fine).loops[0], np.linspace(0.1, 20, 80)

@@ -8,7 +8,6 @@ Each loop goes with the polar nearest in Mach number. This takes a few minutes.
 import sys
 
 import numpy as np
-from stall_data import POLARS, measured, polar_files
 
 from aeroelastic.aero.airfoil import Airfoil
 from aeroelastic.analysis.fitting.bench import LOW_SPEED, SmoothBench
@@ -16,6 +15,7 @@ from aeroelastic.analysis.fitting.calibrate import FOLDS, KNOBS, Changes, best_u
 from aeroelastic.analysis.fitting.row import delay_share, fit_row
 from aeroelastic.files.measurements import read_measurements
 from aeroelastic.files.polars import read_polars
+from studies.stall_data import POLARS, measured, polar_files
 
 START = {
     "onset_offset_deg": 2.0,

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 from scipy.signal import find_peaks
-from stall_data import POLARS, measured, polar_files
 
 import aeroelastic as ae
 from aeroelastic.files.measurements import read_measurements
 from aeroelastic.plots.style import GREY, PITCH_AMPLITUDE, SPEED, line, new_figure, paper_style, points
+from studies.stall_data import POLARS, measured, polar_files
 
 FIGURES = Path(__file__).parents[1] / "docs" / "figures"
 CLASSIC, LOW_SPEED = "beddoes-leishman", "low-speed-stall"

@@ -47,7 +47,7 @@ def linear_model(model: Model, what: str, attached_part: bool = False) -> StateS
         model = build_model(model.linear_part, model.setting, dict(model.options))
     if isinstance(model, StateSpaceModel | FrequencyModel) and model.linear:
         return model
-    raise refusal(model, what, StateSpaceModel, FrequencyModel, linear=True)
+    raise refusal(model, what, StateSpaceModel, FrequencyModel, linear=True, or_linear_part=attached_part)
 
 
 def harmonic_response(model: StateSpaceModel | FrequencyModel, speed: float) -> Response:

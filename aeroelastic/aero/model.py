@@ -64,6 +64,8 @@ class StateSpaceModel(Model):
     kind = "state-space"
     state_names: tuple[str, ...] = ()
 
+    leniency: float = 0.0
+    """How many further times the compiled step's tolerance its states may err, if they soon forget an error."""
     shortest_period: float = inf
     """Of any input that the model follows in time by itself, such as a recorded gust."""
 

@@ -56,11 +56,15 @@ def check_options(options: Mapping[str, Any], other_keys: tuple[str, ...]) -> No
         owner(**{key: value})
 
 
-def refusal(model: Model, what: str, *kinds: type[Model], linear: bool = False) -> InputError:
+def refusal(
+    model: Model, what: str, *kinds: type[Model], linear: bool = False, or_linear_part: bool = False
+) -> InputError:
     """The error for a model that `what` cannot use, naming those that it can."""
     classes = {name: model_class(name) for name in MODELS}
     usable = [
-        name for name, each in classes.items() if issubclass(each, kinds) and (each.linear or not linear)
+        name
+        for name, each in classes.items()
+        if (issubclass(each, kinds) and (each.linear or not linear)) or (or_linear_part and each.linear_part)
     ]
     nature = "nonlinear" if isinstance(model, kinds) else model.kind
     return InputError(

@@ -52,10 +52,10 @@ class FlowResult(Result):
     alpha_deg: Array
     cl: Array
     cm: Array
-    station: Array
+    chord_fraction: Array
     """Fractions of the chord, from the trailing edge over the upper surface and back."""
     cp: Array
-    """One row for each frame and one column for each station; so too for `outline`."""
+    """One row for each frame and one column for each `chord_fraction`; so too for `outline`."""
     outline: ComplexArray
     wake: tuple[ComplexArray, ...]
     wake_circulation: tuple[Array, ...]
@@ -63,14 +63,16 @@ class FlowResult(Result):
 
     def _summary(self) -> dict[str, Any]:
         last = {name: getattr(self, name)[-1] for name in ("time", "alpha_deg", "cl", "cm", "cp")}
-        return {"aero": self.aero, "speed": self.speed} | last | {"station": self.station}
+        return {"aero": self.aero, "speed": self.speed} | last | {"chord_fraction": self.chord_fraction}
 
     def _columns(self) -> Columns:
-        surface = np.where(np.arange(self.station.size) <= self.station.argmin(), "upper", "lower")
+        surface = np.where(
+            np.arange(self.chord_fraction.size) <= self.chord_fraction.argmin(), "upper", "lower"
+        )
         return {
-            "time": np.repeat(self.time, self.station.size),
+            "time": np.repeat(self.time, self.chord_fraction.size),
             "surface": np.tile(surface, self.time.size),
-            "station": np.tile(self.station, self.time.size),
+            "chord_fraction": np.tile(self.chord_fraction, self.time.size),
             "cp": self.cp.ravel(),
         }
 
@@ -90,7 +92,7 @@ class FlowResult(Result):
         return FlowPicture(
             f"{self._title}\n{self.aero}: {self.airfoil} at {self.speed:g} m/s",
             [self._caption(frame) for frame in range(self.time.size)],
-            self.station,
+            self.chord_fraction,
             self.cp,
             self.outline,
             self.wake,
@@ -203,7 +205,7 @@ def flow(
         alpha_deg=np.degrees([each.incidence for each in loads]),
         cl=np.array([each.cl for each in loads]),
         cm=np.array([each.cm for each in loads]),
-        station=snapshots[0].stations,
+        chord_fraction=snapshots[0].stations,
         cp=np.array([each.pressure for each in snapshots]),
         outline=np.array([each.outline for each in snapshots]),
         wake=tuple(each.wake for each in snapshots),

@@ -36,12 +36,12 @@ class ResponseResult(Result):
 
     aero: str
     speed: float
-    reduced_frequencies: Array
+    reduced_frequency: Array
     loads: ComplexArray
     theodorsen: ComplexArray
 
     def _columns(self) -> Columns:
-        columns = {"reduced_frequency": self.reduced_frequencies}
+        columns = {"reduced_frequency": self.reduced_frequency}
         for prefix, loads in (("", self.loads), ("theodorsen_", self.theodorsen)):
             for name, (row, column) in _NAMES.items():
                 columns[f"{prefix}{name}_real"] = loads[:, row, column].real
@@ -56,14 +56,14 @@ class ResponseResult(Result):
         apart = np.abs(self.loads[:, 0, 1] / self.theodorsen[:, 0, 1] - 1.0) > NOTABLE_GAP
         start = f"{self.aero} at {self.speed:.4g} m/s: the lift in pitch"
         if apart.any():
-            return f"{start} parts from Theodorsen's by 10 % at k = {self.reduced_frequencies[apart][0]:.3g}"
-        return f"{start} stays within 10 % of Theodorsen's up to k = {self.reduced_frequencies[-1]:.3g}"
+            return f"{start} parts from Theodorsen's by 10 % at k = {self.reduced_frequency[apart][0]:.3g}"
+        return f"{start} stays within 10 % of Theodorsen's up to k = {self.reduced_frequency[-1]:.3g}"
 
     def _figure(self) -> "Figure":
         from aeroelastic.plots.response import draw_response
 
         return draw_response(
-            self.reduced_frequencies,
+            self.reduced_frequency,
             {self.aero: self.loads, "Theodorsen, exact": self.theodorsen},
             self._headline(),
         )
@@ -109,7 +109,7 @@ def response(
             settings={"speed": speed, "aero": chosen.name, "reduced_frequencies": k},
             aero=model.name,
             speed=speed,
-            reduced_frequencies=k,
+            reduced_frequency=k,
             loads=np.concatenate([respond(part) for part in np.array_split(k, k.size // 200 + 1)]),
             theodorsen=harmonic_response(exact, speed)(k),
         )

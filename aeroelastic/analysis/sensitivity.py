@@ -8,7 +8,8 @@ from aeroelastic.aero.model import FrequencyModel, StateSpaceModel
 from aeroelastic.aero.registry import refusal
 from aeroelastic.analysis.inputs import steady_model
 from aeroelastic.analysis.result import Result, announce, as_columns
-from aeroelastic.analysis.stability.boundary import Method, boundary_warnings, find_boundary
+from aeroelastic.analysis.stability.boundary import Method, boundary_warnings, find_boundary, spectrum_of
+from aeroelastic.analysis.stability.crossings import moved_crossing
 from aeroelastic.errors import ComputationError, InputError
 from aeroelastic.files.case import Case
 from aeroelastic.files.output import Columns
@@ -92,9 +93,14 @@ def sensitivity(case: Case, *, aero: str | None = None, method: Method | None = 
         raise ComputationError(
             f"There is no flutter below {boundary.highest:g} m/s, so it has no sensitivity."
         )
-    if flutter.simulated or flutter.speed == boundary.lowest:
+    # The k method's damping is not the true one, but its flutter point is p-k's.
+    true_method = "p" if boundary.method == "p" else "pk"
+    original = spectrum_of(case, model, true_method)
+    exact = None if flutter.simulated else moved_crossing(original, original, flutter.speed)
+    if exact is None:
         raise ComputationError(
-            "This flutter speed is not a root's crossing, so it has no exact slope. Use map."
+            "This flutter speed is not a crossing of the model's own roots (see the warnings of flutter), "
+            "so it has no exact slope. Use map."
         )
 
     def change(key: str, value: float, step: float) -> float | None:
@@ -102,10 +108,8 @@ def sensitivity(case: Case, *, aero: str | None = None, method: Method | None = 
             changed = case.updated({key: value + step})
         except InputError:
             return None
-        speed = find_boundary(
-            changed, steady_model(changed, aero, "sensitivity"), boundary.method
-        ).flutter_speed
-        return (speed or 0.0) - flutter.speed
+        spectrum = spectrum_of(changed, steady_model(changed, aero, "sensitivity"), true_method)
+        return (moved_crossing(spectrum, original, flutter.speed) or 0.0) - exact
 
     rows: list[dict[str, Any]] = []
     warnings, parameters = boundary_warnings(boundary, model), _parameters(case)

@@ -18,7 +18,7 @@ from aeroelastic.files.output import Columns
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_SERIES = ("stations", "chords", "strip_cl", "alpha_deg", "induced_deg", "separation")
+_SERIES = ("span_fraction", "chord", "strip_cl", "alpha_deg", "induced_deg", "separation")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -33,9 +33,9 @@ class SpanwiseResult(Result):
     induced_cd: float
     lift_slope: float
     """Per radian, at this angle."""
-    stations: Array
-    """In half spans."""
-    chords: Array
+    span_fraction: Array
+    """From 0 at the root to 1 at the tip."""
+    chord: Array
     strip_cl: Array
     alpha_deg: Array
     """The effective incidence."""
@@ -54,35 +54,36 @@ class SpanwiseResult(Result):
     def _headline(self) -> str:
         return (
             f"{self.aero}, aspect ratio {self.aspect_ratio:.4g}, "
-            f"at {self.settings['pitch_deg']:g}°: lift {self.cl:.4g}, "
+            f"at {self.settings['mean_deg']:g}°: lift {self.cl:.4g}, "
             f"induced drag {self.induced_cd:.3g}, lift slope {self.lift_slope:.4g} per rad"
         )
 
     def _figure(self) -> "Figure":
         from aeroelastic.plots.panels import draw_panels
 
-        loading = self.strip_cl * self.chords / (2.0 * self.case.section.semichord if self.case else 1.0)
+        loading = self.strip_cl * self.chord / (2.0 * self.case.section.semichord if self.case else 1.0)
         panels = {
             "Lift coefficient": {"on the local chord": self.strip_cl, "on the mean chord": loading},
             "Angle (°)": {"effective": self.alpha_deg, "induced": self.induced_deg},
         }
         return draw_panels(
-            "Distance from the root (half spans)", self.stations, panels, f"{self._title}\n{self._headline()}"
+            "Distance from the root (half spans)",
+            self.span_fraction,
+            panels,
+            f"{self._title}\n{self._headline()}",
         )
 
 
 def spanwise(
-    case: Case, speed: float, *, pitch_deg: float | None = None, aero: str | None = None
+    case: Case, speed: float, *, mean_deg: float | None = None, aero: str | None = None
 ) -> SpanwiseResult:
-    """The steady loading of a wing held with its root at `pitch_deg` to the stream, or at the preset."""
+    """The steady loading of a wing held with its root at `mean_deg` to the stream, or at the preset."""
     model = model_of(case, aero, gust=False)
     if not isinstance(model, OnWing):
         raise InputError("spanwise needs a wing. Add a [wing] table, or --set wing.aspect_ratio=6.")
     speed = check_speed(case, speed)
     pitch = radians(
-        check_number(
-            "pitch_deg", case.section.preset_deg if pitch_deg is None else pitch_deg, -60.0, 60.0, "°"
-        )
+        check_number("mean_deg", case.section.preset_deg if mean_deg is None else mean_deg, -60.0, 60.0, "°")
     )
     strips, induced = model.strips, model.induced_angles(speed, pitch)
     angles = pitch + strips.twists - induced
@@ -92,7 +93,7 @@ def spanwise(
         SpanwiseResult(
             warnings=tuple(range_warnings(model, [Condition(speed, angles.min(), angles.max())])),
             case=case,
-            settings={"speed": speed, "pitch_deg": round(degrees(pitch), 12), "aero": model.name},
+            settings={"speed": speed, "mean_deg": round(degrees(pitch), 12), "aero": model.name},
             aero=model.name,
             aspect_ratio=model.aspect_ratio,
             cl=float(areas @ cl),
@@ -101,8 +102,8 @@ def spanwise(
                 model.steady_loads(speed, pitch + step).cl - model.steady_loads(speed, pitch - step).cl
             )
             / (2.0 * step),
-            stations=strips.stations,
-            chords=2.0 * case.section.semichord * strips.chords,
+            span_fraction=strips.stations,
+            chord=2.0 * case.section.semichord * strips.chords,
             strip_cl=cl,
             alpha_deg=np.degrees(angles),
             induced_deg=np.degrees(induced),

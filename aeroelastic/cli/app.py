@@ -50,12 +50,17 @@ def _root(
 
 def build_app() -> Typer:
     app = Typer(
-        add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"max_content_width": 120},
     )
     app.callback()(_root)
     for name, place in COMMANDS.items():
         module, _, function = place.partition(":")
-        app.command(name)(getattr(import_module(f"aeroelastic.cli.{module}"), function))
+        command = getattr(import_module(f"aeroelastic.cli.{module}"), function)
+        app.command(name, short_help=command.__doc__.split("\n")[0])(command)
     return app
 
 

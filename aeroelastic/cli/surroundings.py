@@ -13,14 +13,14 @@ if TYPE_CHECKING:
 
 
 def _strips(result: "SpanwiseResult") -> None:
-    rows = zip(result.stations, result.strip_cl, result.alpha_deg, result.induced_deg, strict=True)
+    rows = zip(result.span_fraction, result.strip_cl, result.alpha_deg, result.induced_deg, strict=True)
     print_table(("half spans", "lift", "effective °", "induced °"), rows)
 
 
 def spanwise(
     case: options.CaseName,
     speed: Annotated[float, Option(metavar="V", help="Airspeed, m/s.")],
-    pitch_deg: Annotated[
+    mean_deg: Annotated[
         float | None, Option(metavar="X", help="The root's angle to the stream. Default: the preset.")
     ] = None,
     aero: options.Aero = None,
@@ -32,7 +32,7 @@ def spanwise(
     opened = options.open_case(case, assignments)
     from aeroelastic.analysis.spanwise import spanwise as analyse
 
-    deliver(lambda: analyse(opened, speed, pitch_deg=pitch_deg, aero=aero), out, as_json, _strips)
+    deliver(lambda: analyse(opened, speed, mean_deg=mean_deg, aero=aero), out, as_json, _strips)
 
 
 def trim(

@@ -13,6 +13,7 @@ from aeroelastic.integrate.exponential import (
     END,
     END_RATE,
     POINT,
+    POINT_RATE,
     SPARE,
     START,
     START_RATE,
@@ -103,17 +104,18 @@ def _cross(cursor: Cursor, space: Workspace, guard: int) -> bool:
         for index in range(1, len(trajectories)):
             work = trajectories[index]
             call_ode(links[index], time, work[START, :size], sides, work[SPARE, :size], at_point)
-            leads[index] = (at_point[guard] - guards[AT_START, guard]) / guard_rate
-            combine(work[START], 1.0, work[START], -leads[index], main[START_RATE])
+            leads[index] = (at_point[guard] - guards[AT_START, guard]) / guard_rate if guard_rate else 0.0
+        copy(main, POINT_RATE, START_RATE)
     consistent = flip_switches(
         links[0], time, main[START, :size], sides, main[START_RATE, :size], guards[AT_START], resets, guard
     )
     for index in range(1, len(trajectories)):
         work = trajectories[index]
+        combine(work[SPARE], 1.0, main[START_RATE], -1.0, main[POINT_RATE])
+        combine(work[START], 1.0, work[START], leads[index], work[SPARE])
         for state in resets:
             if state >= 0 and main[START, state] == 0.0:
-                work[START, state] = 0.0
-        combine(work[START], 1.0, work[START], leads[index], main[START_RATE])
+                work[START, state] = leads[index] * main[START_RATE, state]
     if cursor.switches < switch_times.size:
         switch_times[cursor.switches] = time
         cursor.switches += 1

@@ -6,7 +6,7 @@ import numpy as np
 
 from aeroelastic.arrays import Array
 from aeroelastic.integrate.compiled_run import CompiledRun, Shadow
-from aeroelastic.integrate.run import Samples
+from aeroelastic.integrate.run import Samples, solver_error
 from aeroelastic.system.ode import State
 from aeroelastic.system.state_space import System
 
@@ -50,6 +50,8 @@ def linearised_flow(system: System, start: Array, duration: float, size: float) 
     run = _run(system, state, shadows)
     samples = run.advance(duration, np.linspace(0.0, duration, SAMPLES, endpoint=False))
     changes = (run.shadow_states - run.state.y) / ode.scales
+    if not np.isfinite(changes).all():
+        raise solver_error(duration, "the motion is too sensitive to its start")
     return LinearisedFlow(
         end=run.state.y / ode.scales,
         end_rate=ode.evaluate(run.state, duration)[1] / ode.scales,

@@ -64,7 +64,7 @@ def draw_branches(
         for _, curve in groupby(equilibria if name != "D" else (), lambda row: row["curve"]):
             _stretches(
                 panel,
-                [{**row, "pitch_mean_deg": row["pitch_deg"]} for row in curve],
+                [{**row, "pitch_mean_deg": row["twist_deg"]} for row in curve],
                 key,
                 factor,
                 GREY,

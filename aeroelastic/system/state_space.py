@@ -36,7 +36,6 @@ from aeroelastic.system.statics import Rest, find_all_rests, find_rest
 
 NEUTRAL_GROWTH = 1e-8
 """A growth rate below this share of the lower natural frequency is rounding."""
-AIR_LENIENCY = 60.0
 BRISK_MOTION = 0.3
 """The reduced frequency from which the air gets all of its leniency."""
 
@@ -120,7 +119,7 @@ class System:
         # the steps, and the more of each cycle such an error spends pushing on the section.
         reduced_frequency = 2.0 * np.pi * self.structure.semichord / (self.structure.periods[0] * self.speed)
         leniency = np.ones(self._scales.size)
-        leniency[FIRST_AIR_STATE:] += AIR_LENIENCY * min(reduced_frequency / BRISK_MOTION, 1.0) ** 2
+        leniency[FIRST_AIR_STATE:] += self.model.leniency * min(reduced_frequency / BRISK_MOTION, 1.0) ** 2
         link = kernel.link(self.parameters)
         self.ode = SwitchedODE(
             link, self._resets, self._scales, period, owns=(self.parameters, air), leniency=leniency

@@ -60,7 +60,7 @@ def test_hodges_pierce_has_the_multipliers_of_auto_and_buckles():
     assert kinds(result, "divergence")[0].speed == approx(28.28427, rel=1e-5)
     # 1 + 3θ² = (V/V_D)²
     buckled = np.degrees(np.sqrt(((32.0 / 28.28427) ** 2 - 1.0) / 3.0))
-    assert sorted(each.pitch_deg for each in result.equilibria if each.speed == 32.0) == approx(
+    assert sorted(each.twist_deg for each in result.equilibria if each.speed == 32.0) == approx(
         [-buckled, 0.0, buckled], abs=1e-3
     )
 

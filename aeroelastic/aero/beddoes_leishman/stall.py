@@ -115,6 +115,7 @@ class BeddoesLeishman(AttachedFlowModel):
     """Dynamic stall in twelve states: attached flow, trailing-edge separation and a leading-edge vortex."""
 
     has_stall = True
+    leniency = 60.0
     linear_part = "beddoes-leishman-linear"
     further_states = ("x9", "x10", "x11", "x12", "vortex_clock")
 

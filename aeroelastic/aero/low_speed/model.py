@@ -165,6 +165,7 @@ class LowSpeedStall(AttachedFlowModel):
 
     Options = LowSpeedOptions
     has_stall = True
+    linear_part = "beddoes-leishman-linear"
     further_states = (
         *("lagged_incidence", "unsteadiness", "stall", "lagged_stall"),
         *("normal_ratio", "moment_ratio", "chord_ratio", "vortex", "shedding", "shedding_sum"),

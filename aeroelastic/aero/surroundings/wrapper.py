@@ -15,7 +15,7 @@ class Wrapper(StateSpaceModel):
         self.inner, self.state_names = inner, inner.state_names + own_states
         self.has_stall, self.compressible = inner.has_stall, inner.compressible
         self.uses_constants, self.linear = inner.uses_constants, inner.linear
-        self.shortest_period = inner.shortest_period
+        self.shortest_period, self.leniency = inner.shortest_period, inner.leniency
 
     @abstractmethod
     def around(self, inner: StateSpaceModel) -> Self:

@@ -50,7 +50,7 @@ class Bifurcation:
 class Equilibrium:
     curve: int
     speed: float
-    pitch_deg: float
+    twist_deg: float
     plunge: float
     stable: bool
     """By its eigenvalues, which do not decide if it is `stalled`."""

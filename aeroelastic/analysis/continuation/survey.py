@@ -176,7 +176,7 @@ class Survey:
             Equilibrium(
                 curve=number,
                 speed=each.speed,
-                pitch_deg=degrees(each.pitch),
+                twist_deg=degrees(each.pitch),
                 plunge=float(each.state.y[PLUNGE]),
                 stable=each.is_stable,
                 stalled=each.stalled,

@@ -17,7 +17,7 @@ FEWEST_REVERSALS = 6
 BLOCKS, CYCLES_PER_BLOCK = 10, 40
 SEPARATION = 1e-8
 """Of the neighbour whose drift gives the exponent, relative to the size of the motion."""
-TOLERANCE = 1e-5
+TOLERANCE = 1e-6
 LEAST_CHAOTIC_STRETCH = 12.0
 """The logarithm of the growth over all blocks. Shear on a torus gives growth that is only linear in time."""
 MOST_REGULAR_STRETCH = 6.0

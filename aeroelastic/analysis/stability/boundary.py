@@ -105,7 +105,7 @@ def find_boundary(
     warnings: list[str] = []
     twin = model.incompressible_twin() if isinstance(model, StateSpaceModel) else None
     if twin is not None:
-        other = _spectrum(case, twin, "p" if method == "p" else "pk", in_gap)
+        other = spectrum_of(case, twin, "p" if method == "p" else "pk", in_gap)
         crossings, warnings = mark_artefacts(
             crossings, other, lowest, ceiling, case.air.speed_of_sound, highest
         )
@@ -121,7 +121,7 @@ def boundary_warnings(boundary: Boundary, model: Model) -> list[str]:
     return boundary.warnings + range_warnings(model, [boundary.condition])
 
 
-def _spectrum(case: Case, model: Model, method: str, in_gap: bool) -> Spectrum:
+def spectrum_of(case: Case, model: Model, method: str, in_gap: bool = False) -> Spectrum:
     typical = search_range(case)[1] / 10.0
     if method == "p":
         return Eigenvalues(state_space_system(case, model, typical, "flutter's p method"), in_gap)
@@ -136,7 +136,7 @@ def _spectrum(case: Case, model: Model, method: str, in_gap: bool) -> Spectrum:
 def _search(
     case: Case, model: Model, method: str, lowest: float, highest: float, in_gap: bool
 ) -> tuple[Spectrum, list[Crossing]]:
-    spectrum = _spectrum(case, model, method, in_gap)
+    spectrum = spectrum_of(case, model, method, in_gap)
     crossings = find_crossings(spectrum, lowest, highest)
     if method == "p":
         return spectrum, crossings

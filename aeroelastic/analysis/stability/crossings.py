@@ -88,6 +88,16 @@ def _crossing(spectrum: Spectrum, speed: float, root: complex, destabilising: bo
     )
 
 
+def moved_crossing(spectrum: Spectrum, original: Spectrum, speed: float) -> float | None:
+    """Where the root that turns unstable at `speed` in `original` does so in a slightly different spectrum."""
+    rank = int((_growth(original, np.array([speed * (1.0 - 1e-6)])) > 0.0).sum())
+    for reach in (1e-3, 3e-2):
+        low, high = speed * (1.0 - reach), speed * (1.0 + reach)
+        if _growth_at(low, spectrum, rank) < 0.0 < _growth_at(high, spectrum, rank):
+            return float(brentq(_growth_at, low, high, args=(spectrum, rank), rtol=1e-2 * PRECISION))
+    return None
+
+
 def find_crossings(spectrum: Spectrum, lowest: float, highest: float) -> list[Crossing]:
     """In order of speed. A root that is unstable from the start is given as crossing at `lowest`."""
     speeds = _with_edges(spectrum, scan_speeds(lowest, highest))

@@ -34,8 +34,7 @@ def neural_polar(shape: Airfoil | PathLike, reynolds: float) -> Polar:
         from neuralfoil import get_aero_from_coordinates
     except ImportError:
         raise InputError(
-            "A polar from a shape needs NeuralFoil. Run: pip install 'aeroelastic[neuralfoil]', "
-            "or give a polar file."
+            "A polar from a shape needs NeuralFoil. Run: pip install neuralfoil, or give a polar file."
         ) from None
     predicted = get_aero_from_coordinates(outline, alpha=ALPHA_DEG, Re=reynolds)
     trusted = np.flatnonzero(predicted["analysis_confidence"] >= LEAST_CONFIDENCE)

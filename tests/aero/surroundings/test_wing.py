@@ -12,7 +12,7 @@ def test_an_elliptic_wing_under_prandtl(aspect_ratio):
     wing = case(
         "wind-tunnel-wing", wing__planform="elliptic", wing__method="prandtl", wing__aspect_ratio=aspect_ratio
     )
-    result = ae.spanwise(wing, 17.0, pitch_deg=4.0, aero="edwards")
+    result = ae.spanwise(wing, 17.0, mean_deg=4.0, aero="edwards")
     assert result.lift_slope == approx(2 * np.pi / (1 + 2 / aspect_ratio), rel=1e-6)
     assert (
         result.induced_cd == approx(result.cl**2 / (np.pi * aspect_ratio), rel=1e-6)
@@ -48,11 +48,11 @@ def test_slow_pitching_returns_the_steady_polar_iteration():
         aero__model="beddoes-leishman",
     )
     (loop,) = ae.loads(case=wing, speed=17.0, reduced_frequency=2e-3, mean_deg=7.0, amplitude_deg=7.0).loops
-    assert loop.cl.max() == approx(ae.spanwise(wing, 17.0, pitch_deg=14.0).cl, rel=2e-3)
+    assert loop.cl.max() == approx(ae.spanwise(wing, 17.0, mean_deg=14.0).cl, rel=2e-3)
 
 
 def test_a_rectangular_wing_stalls_at_its_root_first():
-    result = ae.spanwise(case("wind-tunnel-wing"), 17.0, pitch_deg=19.0)
+    result = ae.spanwise(case("wind-tunnel-wing"), 17.0, mean_deg=19.0)
     assert (np.diff(result.separation) > 0.0).all() and result.separation[0] < 0.7 < result.separation[-1]
 
 
