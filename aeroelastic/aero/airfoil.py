@@ -132,24 +132,27 @@ class Airfoil(Table):
             raise InputError("table: the Mach numbers must increase from one [[table]] to the next.")
         return self
 
-    def neighbours(self, mach: float) -> tuple[int, int, float]:
-        """The rows on either side of a Mach number, and the upper one's share. The end rows are held."""
-        above = bisect([row.mach for row in self.table], mach)
-        if above in (0, len(self.table)):
-            return max(above - 1, 0), max(above - 1, 0), 0.0
-        low, high = self.table[above - 1].mach, self.table[above].mach
-        return above - 1, above, (mach - low) / (high - low)
 
-    def constants(self, mach: float) -> dict[str, float]:
-        """The constants at a Mach number: linear between rows, and held beyond the ends."""
-        below, above, share = self.neighbours(mach)
-        low, high = self.table[below].numbers, self.table[above].numbers
-        return {key: value + share * (high[key] - value) for key, value in low.items()} if share else low
+def neighbours(airfoil: Airfoil, mach: float) -> tuple[int, int, float]:
+    """The rows on either side of a Mach number, and the upper one's share. The end rows are held."""
+    above = bisect([row.mach for row in airfoil.table], mach)
+    if above in (0, len(airfoil.table)):
+        return max(above - 1, 0), max(above - 1, 0), 0.0
+    low, high = airfoil.table[above - 1].mach, airfoil.table[above].mach
+    return above - 1, above, (mach - low) / (high - low)
 
-    def stall_angles(self, mach: float) -> tuple[float, float] | None:
-        """The incidences between which steady flow stays attached, if the airfoil has constants."""
-        if not self.table:
-            return None
-        row = self.constants(mach)
-        zero_lift = row["zero_lift_deg"]
-        return radians(zero_lift - row["negative_alpha1_deg"]), radians(zero_lift + row["alpha1_deg"])
+
+def constants_at(airfoil: Airfoil, mach: float) -> dict[str, float]:
+    """The constants at a Mach number: linear between rows, and held beyond the ends."""
+    below, above, share = neighbours(airfoil, mach)
+    low, high = airfoil.table[below].numbers, airfoil.table[above].numbers
+    return {key: value + share * (high[key] - value) for key, value in low.items()} if share else low
+
+
+def stall_angles(airfoil: Airfoil, mach: float) -> tuple[float, float] | None:
+    """The incidences between which steady flow stays attached, if the airfoil has constants."""
+    if not airfoil.table:
+        return None
+    row = constants_at(airfoil, mach)
+    zero_lift = row["zero_lift_deg"]
+    return radians(zero_lift - row["negative_alpha1_deg"]), radians(zero_lift + row["alpha1_deg"])

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from math import degrees, pi, radians
 from typing import NamedTuple
 
+from aeroelastic.aero.airfoil import stall_angles
 from aeroelastic.aero.model import Model
 
 INCOMPRESSIBLE_MACH = 0.3
@@ -40,7 +41,10 @@ def range_warnings(model: Model, conditions: Iterable[Condition]) -> list[str]:
         )
     fitted_for = model.setting.airfoil.model
     if model.has_stall and model.uses_constants and fitted_for not in (model.name, "beddoes-leishman"):
-        lines.append(f"The airfoil's constants were fitted for '{fitted_for}', not for '{model.name}'.")
+        lines.append(
+            f"The airfoil's constants were fitted for '{fitted_for}', not for '{model.name}'. "
+            "Choose that model with --aero, or remove aero.model from the case."
+        )
     return lines + model.further_warnings(met[frequencies.index(highest)].speed, highest)
 
 
@@ -50,7 +54,7 @@ def _incidence(model: Model, met: list[Condition]) -> list[str]:
         if model.has_stall:
             low, high = -DEEPEST_STALL, DEEPEST_STALL
         else:
-            stall = model.setting.airfoil.stall_angles(model.mach(each.speed))
+            stall = stall_angles(model.setting.airfoil, model.mach(each.speed))
             low, high = stall or (-TYPICAL_STALL_ANGLE, TYPICAL_STALL_ANGLE)
         passed += [(each.highest_incidence - high, each.highest_incidence, high)]
         passed += [(low - each.lowest_incidence, each.lowest_incidence, low)]

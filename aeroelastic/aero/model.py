@@ -65,7 +65,7 @@ class StateSpaceModel(Model):
     state_names: tuple[str, ...] = ()
 
     leniency: float = 0.0
-    """How many further times the compiled step's tolerance its states may err, if they soon forget an error."""
+    """Extra tolerance, as a multiple, for one compiled step of states that soon forget an error."""
     shortest_period: float = inf
     """Of any input that the model follows in time by itself, such as a recorded gust."""
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from aeroelastic.aero.airfoil import Airfoil, StallConstants
+from aeroelastic.aero.airfoil import Airfoil, StallConstants, stall_angles
 from aeroelastic.aero.limits import INCOMPRESSIBLE_MACH
 from aeroelastic.aero.registry import model_name
 from aeroelastic.analysis.fitting.attached import SEARCHED
@@ -225,5 +225,5 @@ def _doubts(result: FitResult, rows: list[FittedRow], loops: list[Measurement]) 
 
 
 def _stalls(airfoil: Airfoil, loop: Measurement) -> bool:
-    low, high = airfoil.stall_angles(loop.mach or 0.0) or (0.0, 0.0)
+    low, high = stall_angles(airfoil, loop.mach or 0.0) or (0.0, 0.0)
     return not low < loop.mean - abs(loop.amplitude) <= loop.mean + abs(loop.amplitude) < high

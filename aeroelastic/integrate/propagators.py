@@ -5,6 +5,8 @@ Doubling formulas give each rung from the one with half its step, so the whole l
 one matrix exponential. Matrices are stored by columns, padded for `kernels.simd`.
 """
 
+from math import prod
+
 import numpy as np
 
 from aeroelastic.arrays import Array
@@ -19,9 +21,9 @@ PHI1, PHI2, PHI3 = range(3)
 
 def aligned_zeros(*shape: int) -> Array:
     """Zeros that start on a cache line, so that no block straddles two."""
-    count = int(np.prod(shape))
+    count = prod(shape)
     raw = np.zeros(count + 8)
-    skip = -raw.ctypes.data % 64 // 8
+    skip = -raw.__array_interface__["data"][0] % 64 // 8
     return raw[skip : skip + count].reshape(shape)
 
 

@@ -19,7 +19,7 @@ _LABELS = {
     "pitch_amplitude_deg": PITCH_AMPLITUDE,
     "frequency_hz": FREQUENCY,
 }
-_MARKS = {"quasi-periodic": "o", "chaotic": "*", "growing": "^", "unsettled": "+", "failed": "x"}
+_MARKS = {"quasi-periodic": "o", "chaotic": "*", "growing": "^", "unsettled": "P", "failed": "X"}
 FEW_POINTS = 40
 
 
@@ -97,7 +97,14 @@ def draw_contours(
             rows, columns = np.nonzero(motion == kind)
             if rows.size and (kind == "failed" or not name.endswith(("speed", "r_frequency_hz"))):
                 panel.plot(
-                    x[rows], y[columns], marker, color="black", markersize=3, markeredgewidth=0.6, label=kind
+                    x[rows],
+                    y[columns],
+                    marker,
+                    color="black",
+                    markerfacecolor="white",
+                    markersize=4.5,
+                    markeredgewidth=0.5,
+                    label=kind,
                 )
         limits = {"xlim": panel.get_xlim(), "ylim": panel.get_ylim()}
         if against_speed:

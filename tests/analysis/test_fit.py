@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import aeroelastic as ae
+from aeroelastic.aero.airfoil import constants_at
 from aeroelastic.cli.app import main
 
 ANGLES = np.arange(-34.0, 34.1, 0.5)
@@ -175,7 +176,7 @@ def test_symmetric_removes_the_offsets_and_says_so(polar):
 
 def test_several_polars_make_a_table_in_mach(polar):
     files = [polar(columns(alpha1=12.0), "fast.csv", 0.3), polar(columns(), "slow.csv", 0.1)]
-    assert ae.fit(files).airfoil.constants(0.2)["alpha1_deg"] == pytest.approx(13.5, abs=0.1)
+    assert constants_at(ae.fit(files).airfoil, 0.2)["alpha1_deg"] == pytest.approx(13.5, abs=0.1)
     with pytest.raises(ae.InputError, match="different one"):
         ae.fit([files[0], files[0]])
 

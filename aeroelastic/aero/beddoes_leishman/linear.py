@@ -2,6 +2,7 @@
 
 from typing import Any, Literal, Self
 
+from aeroelastic.aero.airfoil import constants_at
 from aeroelastic.aero.beddoes_leishman.attached import (
     AttachedParameters,
     attached_flow,
@@ -34,7 +35,7 @@ class AttachedFlowModel(StateSpaceModel):
         self.state_names = state_names(self.compressible) + self.further_states
 
     def constants(self, speed: float) -> dict[str, float]:
-        return self.setting.airfoil.constants(self.mach(speed))
+        return constants_at(self.setting.airfoil, self.mach(speed))
 
     def attached(self, speed: float, constants: dict[str, float]) -> AttachedParameters:
         semichord, speed_of_sound = self.setting.semichord, self.setting.speed_of_sound

@@ -13,7 +13,7 @@ from typing import Literal
 
 import numpy as np
 
-from aeroelastic.aero.airfoil import LowSpeedConstants
+from aeroelastic.aero.airfoil import LowSpeedConstants, neighbours
 from aeroelastic.aero.beddoes_leishman.attached import AttachedParameters, attached_flow, settled_lags
 from aeroelastic.aero.beddoes_leishman.linear import AttachedFlowModel, AttachedFlowOptions
 from aeroelastic.aero.low_speed.curves import Curves, point_from_ratio, ratios_at, row_ratios, stretched
@@ -177,7 +177,7 @@ class LowSpeedStall(AttachedFlowModel):
 
     def _ratios(self, mach: float, constants: Mapping[str, float]) -> Array:
         airfoil = self.setting.airfoil
-        below, above, share = airfoil.neighbours(mach)
+        below, above, share = neighbours(airfoil, mach)
         if not share:
             return self._row_ratios[below]
         low, high = (

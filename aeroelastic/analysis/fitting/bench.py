@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from aeroelastic.aero.airfoil import Airfoil, StallConstants
+from aeroelastic.aero.airfoil import Airfoil, StallConstants, constants_at
 from aeroelastic.aero.low_speed.model import LowSpeedOptions, LowSpeedStall, dynamic_parameters
 from aeroelastic.aero.model import Model, Setting
 from aeroelastic.aero.registry import build_model
@@ -47,7 +47,7 @@ class Bench:
 
     def __init__(self, airfoil: Airfoil, loop: Measurement) -> None:
         self.loop, self.mach = loop, loop.mach or 0.0
-        self.constants, self.targets = airfoil.constants(self.mach), targets(loop)
+        self.constants, self.targets = constants_at(airfoil, self.mach), targets(loop)
 
     def run(self, constants: Mapping[str, float]) -> Response:
         row = StallConstants.from_keys(

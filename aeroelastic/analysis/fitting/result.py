@@ -74,6 +74,11 @@ class FitResult(Result):
         keys = keys_used_by(self.airfoil.model)
         return tuple(key for key in keys if any(row.origins[key] == DEFAULT for row in self.table))
 
+    @property
+    def aero(self) -> str:
+        """The model that the airfoil was fitted for."""
+        return self.airfoil.model
+
     def to_toml(self, path: PathLike) -> None:
         """Write the airfoil file, which a case can name."""
         write_airfoil(path, self.airfoil, [row.origins for row in self.table], self._headline())

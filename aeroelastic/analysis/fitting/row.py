@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import least_squares
 
-from aeroelastic.aero.airfoil import LowSpeedConstants, StallConstants
+from aeroelastic.aero.airfoil import LowSpeedConstants, StallConstants, constants_at
 from aeroelastic.aero.beddoes_leishman.separation import stall_side
 from aeroelastic.aero.low_speed.curves import CHORD, MOMENT, NORMAL, classic_ratios
 from aeroelastic.analysis.fitting import steady
@@ -77,7 +77,7 @@ def fit_row(polar: Polar, mach: float, symmetric: bool) -> FittedRow:
         defaults |= {f"negative_{key}": value for key, value in defaults.items()} | {"cm0": 0.0, "k0": 0.0}
         keys, origins = keys | defaults, origins | dict.fromkeys(defaults, DEFAULT)
 
-    published = load_airfoil("naca0012").constants(mach)
+    published = constants_at(load_airfoil("naca0012"), mach)
     dynamic = {key: published[key] for key in ("delta_alpha1_deg", *TIME_CONSTANTS)}
     dynamic |= {key: value for key, value in LowSpeedConstants() if value is not None}
     dynamic["stall_delay_deg"] = default_stall_delay(polar.reynolds)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aeroelastic.aero.limits import Condition
-from aeroelastic.analysis.motion.settled import Settled, last_rows, measure
+from aeroelastic.analysis.motion.settled import Settled, is_drifting, last_rows, measure
 from aeroelastic.arrays import Array
 from aeroelastic.integrate.integrators import start_run
 from aeroelastic.integrate.run import Run, Samples
@@ -140,7 +140,8 @@ def follow(
         verdict = verdict or _on_balance(system, run, final=end == ends[-1])
         if verdict:
             break
-        run.tighten()
+        if not is_drifting(last_rows(run, run.watch.rows // 2)):
+            run.tighten()
     assert verdict is not None
     if isinstance(system, System) and system.forcing_period and verdict["motion"] == "periodic":
         verdict["period_count"] = max(round(1.0 / (verdict["frequency_hz"] * system.forcing_period)), 1)

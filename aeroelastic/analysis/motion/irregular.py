@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from aeroelastic.analysis.motion.settled import is_drifting
 from aeroelastic.arrays import Array
 from aeroelastic.integrate.compiled_run import CompiledRun, Shadow
 from aeroelastic.integrate.watch import PEAK, PLUNGE_RATE_THEN, PLUNGE_THEN, REPEATING, UNBOUNDED, Watch
@@ -12,8 +13,6 @@ from aeroelastic.system.coupling import PITCH, PLUNGE, PLUNGE_RATE
 from aeroelastic.system.ode import State, SwitchedODE
 
 FEWEST_POINTS = 100
-FEWEST_REVERSALS = 6
-"""Peaks that only rise, or only fall, are a transient."""
 BLOCKS, CYCLES_PER_BLOCK = 10, 40
 SEPARATION = 1e-8
 """Of the neighbour whose drift gives the exponent, relative to the size of the motion."""
@@ -60,11 +59,9 @@ def name_irregular(
     ode: SwitchedODE, start: State, time: float, reference: State, watch: Watch, rows: Array, cycle: float
 ) -> tuple[Literal["quasi-periodic", "chaotic"], float] | None:
     """The kind of motion and its exponent, or None where the evidence is thin. `rows` are the latest ones."""
-    if len(rows) < FEWEST_POINTS:
+    if len(rows) < FEWEST_POINTS or is_drifting(rows):
         return None
     points = rows[:, [PLUNGE_THEN, PEAK, PLUNGE_RATE_THEN]] / ode.scales[[PLUNGE, PITCH, PLUNGE_RATE]]
-    if (np.diff(np.sign(np.diff(rows[:, PEAK]))) != 0.0).sum() < FEWEST_REVERSALS:
-        return None
     early, late = np.array_split(points, 2)
     extent = float(np.linalg.norm(np.ptp(points, axis=0)))
     returns = np.linalg.norm(late[:, None] - early, axis=2).min(axis=1)

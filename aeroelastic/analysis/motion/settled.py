@@ -19,6 +19,7 @@ from aeroelastic.integrate.watch import (
     TROUGH,
 )
 
+FEWEST_REVERSALS = 6
 MotionKind = Literal["steady", "periodic", "quasi-periodic", "chaotic", "growing", "unsettled"]
 
 
@@ -68,6 +69,11 @@ def last_rows(run: Run, count: int) -> Array:
     """The latest rows of the watch's ring, oldest first."""
     rows = int(run.watch.rows)
     return run.ring[np.arange(rows - min(count, rows, RING_ROWS), rows) % RING_ROWS]
+
+
+def is_drifting(rows: Array) -> bool:
+    """Whether the peaks of pitch only rise or only fall, as in a slow transient."""
+    return bool((np.diff(np.sign(np.diff(rows[:, PEAK]))) != 0.0).sum() < FEWEST_REVERSALS)
 
 
 def swings(rows: Array) -> int:

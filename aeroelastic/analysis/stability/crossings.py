@@ -89,7 +89,7 @@ def _crossing(spectrum: Spectrum, speed: float, root: complex, destabilising: bo
 
 
 def moved_crossing(spectrum: Spectrum, original: Spectrum, speed: float) -> float | None:
-    """Where the root that turns unstable at `speed` in `original` does so in a slightly different spectrum."""
+    """Where the root that turns unstable at `speed` in `original` does so in a nearby spectrum."""
     rank = int((_growth(original, np.array([speed * (1.0 - 1e-6)])) > 0.0).sum())
     for reach in (1e-3, 3e-2):
         low, high = speed * (1.0 - reach), speed * (1.0 + reach)

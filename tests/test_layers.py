@@ -1,0 +1,37 @@
+import ast
+import subprocess
+import sys
+
+import pytest
+
+from tests.helpers import ROOT
+
+LAYERS = ["cli", "analysis", "plots", "files", "integrate", "system", "structure", "aero", "kernels"]
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_run_one_way(layer):
+    above = tuple(f"aeroelastic.{name}" for name in LAYERS[: LAYERS.index(layer)])
+    for path in (ROOT / "aeroelastic" / layer).rglob("*.py"):
+        imports = [
+            node.module for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.ImportFrom)
+        ]
+        assert not [name for name in imports if name.startswith(above)], path
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unused"),
+    [
+        (["--help"], ["numpy", "numba", "pydantic"]),
+        (["flutter", "bristol"], ["matplotlib", "pandas", "xarray", "joblib", "scipy.integrate"]),
+    ],
+)
+def test_a_command_does_not_import_what_it_does_not_use(arguments, unused):
+    run = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "aeroelastic", *arguments],
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    assert not {line.split("|")[-1].strip() for line in run.stderr.splitlines()} & set(unused)

@@ -1,0 +1,75 @@
+"""The code in the README and the manual runs, and prints what they say."""
+
+import importlib.util
+import re
+import shutil
+import sys
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+import aeroelastic as ae
+from aeroelastic.aero.registry import MODELS
+from tests.helpers import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    return re.findall(
+        r"^```(\w*)\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL
+    )
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/python.md", "docs/map.md"])
+def test_a_page_runs_from_top_to_bottom(page, command, capsys, tmp_path):
+    shutil.copy(ROOT / "tests" / "fixtures" / "polar.csv", tmp_path)
+    names, output, ran = {"ae": ae}, "", 0
+    for language, text in blocks(page):
+        if language == "toml":
+            (tmp_path / "rig.toml").write_text(text, encoding="utf-8")
+        elif language == "console":
+            for line in text.splitlines():
+                status, output, messages = command(line.split("#")[0].removeprefix("aeroelastic "))
+                assert status == 0, messages
+        elif language == "text":
+            assert all(line in output for line in text.splitlines()), output
+        elif language == "python":
+            exec(text, names)
+            printed = capsys.readouterr().out.split()
+            for index, promised in enumerate(re.findall(r"print\(.*# ([\d.]+)", text)):
+                assert float(printed[index]) == pytest.approx(float(promised), rel=1e-5)
+            ran += 1
+    plt.close("all")
+    assert ran
+
+
+def test_the_example_of_a_new_model_works_as_written(tmp_path, monkeypatch):
+    (source,) = (text for language, text in blocks("docs/developing.md") if language == "python")
+    (tmp_path / "one_lag.py").write_text(source, encoding="utf-8")
+    spec = importlib.util.spec_from_file_location("one_lag", tmp_path / "one_lag.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    monkeypatch.setitem(sys.modules, "aeroelastic.aero.one_lag", module)
+    monkeypatch.setitem(MODELS, "one-lag", "one_lag:OneLag")
+    case = ae.load_case("hodges-pierce").updated({"aero.model": "one-lag", "aero.lift_lag": 3.0})
+    assert ae.response(case, reduced_frequencies=[0.2]).loads[0, 0, 1] == pytest.approx(
+        2 * np.pi * (1 + 0.2j) / (1 + 0.6j)
+    )
+    assert ae.flutter(case).divergence_speed == pytest.approx(28.28427, rel=1e-5)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text(encoding="utf-8")):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w\- ]", "", each.lower()).replace(" ", "-") for each in headings]
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
