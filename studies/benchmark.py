@@ -159,21 +159,45 @@ def design_map() -> None:
 
 
 def methods() -> None:
-    """Why LSODA is the default. This reaches inside the package, which offers no choice of method."""
+    """Why these two schemes. This reaches inside the package, which offers no choice of them."""
     from aeroelastic.analysis.inputs import state_space_system
+    from aeroelastic.analysis.motion.follow import section_watch
     from aeroelastic.files.case import model_of
+    from aeroelastic.integrate.compiled_run import CompiledRun
     from aeroelastic.integrate.scipy_run import ScipyRun
+    from aeroelastic.system.ode import SwitchedODE
 
     system = state_space_system(CASE, model_of(CASE), SPEED, "benchmark")
+    start = system.held(0.4)
 
-    def cost(method: str) -> float:
-        return seconds(lambda: ScipyRun(system.ode, system.held(0.05), None, 1e-6, method).advance(4.0), 2)
+    def by_scipy(method: str) -> float:
+        return seconds(lambda: ScipyRun(system.ode, start, None, 1e-6, method).advance(4.0), 2)
 
-    costs = {method: cost(method) for method in ("LSODA", "BDF", "Radau", "RK45", "DOP853")}
-    print(
-        "solve_ivp methods: "
-        + ", ".join(f"{name} {each / costs['LSODA']:.1f}" for name, each in costs.items())
-    )
+    def compiled(exact_part: Callable[[Any], Any]) -> float:
+        class Split(SwitchedODE):
+            def jacobian(self, *arguments: Any) -> Any:
+                return exact_part(super().jacobian(*arguments))
+
+        def work() -> None:
+            watch = section_watch(system.structure, start)
+            CompiledRun(Split(**vars(system.ode)), start, watch, None, system.reference()).advance(DURATION)
+
+        return seconds(work)
+
+    parts = {
+        "the whole Jacobian": lambda matrix: matrix,
+        "its diagonal": lambda matrix: np.diag(np.diag(matrix)),
+        "nothing": np.zeros_like,
+    }
+    for title, costs in (
+        (
+            "solve_ivp by",
+            {method: by_scipy(method) for method in ("LSODA", "BDF", "Radau", "RK45", "DOP853")},
+        ),
+        ("compiled, solving exactly", {name: compiled(part) for name, part in parts.items()}),
+    ):
+        first = next(iter(costs.values()))
+        print(f"{title}: " + ", ".join(f"{name} {each / first:.1f}" for name, each in costs.items()))
 
 
 PARTS = {

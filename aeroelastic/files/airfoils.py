@@ -21,7 +21,7 @@ def load_airfoil(source: PathLike | Airfoil, *, relative_to: PathLike = ".") -> 
         return _shipped_airfoil(name)
     if is_file(path):
         if path.suffix.lower() == ".toml":
-            return Airfoil.from_keys({"name": path.stem} | read_keys(path), str(path))
+            return Airfoil.from_keys({"name": path.stem} | read_keys(path, protect=False), str(path))
         from aeroelastic.files.coordinates import read_coordinates
 
         return read_coordinates(path)

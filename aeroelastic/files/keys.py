@@ -26,21 +26,25 @@ _HINTS = (
 )
 
 
-def read_keys(path: Path) -> dict[str, Any]:
+def read_keys(path: Path, protect: bool = True) -> dict[str, Any]:
     """The top-level table of a TOML or JSON file, with its keys in lower case."""
-    keys = read_json(path) if path.suffix.lower() == ".json" else _read(path, TOML_LIMIT, tomllib.loads)
+    keys = (
+        read_json(path, protect)
+        if path.suffix.lower() == ".json"
+        else _read(path, TOML_LIMIT, tomllib.loads, protect)
+    )
     try:
         return lower_keys(keys)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def read_json(path: Path) -> dict[str, Any]:
-    return _read(path, SUMMARY_LIMIT, json.loads)
+def read_json(path: Path, protect: bool) -> dict[str, Any]:
+    return _read(path, SUMMARY_LIMIT, json.loads, protect)
 
 
-def _read(path: Path, limit_bytes: int, parse: Callable[[str], Any]) -> dict[str, Any]:
-    text = read_text(path, limit_bytes)
+def _read(path: Path, limit_bytes: int, parse: Callable[[str], Any], protect: bool) -> dict[str, Any]:
+    text = read_text(path, limit_bytes, protect=protect)
     try:
         keys = parse(text)
     except tomllib.TOMLDecodeError as error:

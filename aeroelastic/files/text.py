@@ -21,8 +21,11 @@ files_read: set[Path] = set()
 """Every input of this process, so that no output replaces one."""
 
 
-def read_text(path: Path, limit_bytes: int) -> str:
-    """The file's text with plain line ends: UTF-8, UTF-16, UTF-32, or failing those Windows-1252."""
+def read_text(path: Path, limit_bytes: int, *, protect: bool = True) -> str:
+    """The file's text with plain line ends: UTF-8, UTF-16, UTF-32, or failing those Windows-1252.
+
+    `protect=False` is for the package's own products, which a notebook reads and then makes again.
+    """
     try:
         if not path.is_file():
             problem = "is not a regular file" if path.exists() else "does not exist"
@@ -38,7 +41,8 @@ def read_text(path: Path, limit_bytes: int) -> str:
             f"{path}: is larger than the limit of {limit_bytes / MEGABYTE:g} MB for this kind of file. "
             "Check that it is the right file, or shorten it."
         )
-    files_read.add(path.resolve())
+    if protect:
+        files_read.add(path.resolve())
     text = _decode(raw)
     if text is None or "\0" in text:
         raise InputError(f"{path}: is not a text file. Save it as plain text or CSV, in UTF-8.")

@@ -5,7 +5,7 @@ import pytest
 import aeroelastic as ae
 from aeroelastic.files.amplitudes import read_amplitudes
 from aeroelastic.files.output import write_csv
-from tests.helpers import case
+from tests.helpers import ROOT, case
 
 
 def test_text_stays_text_in_a_spreadsheet(tmp_path):
@@ -53,3 +53,12 @@ def test_measured_amplitudes_from_a_spreadsheet(tmp_path):
     assert [*speed, pitch[1], *plunge] == pytest.approx(
         [14.9, 16.5, 4.5, 0.0158, 0.0322]
     ) and stable.tolist() == [False, True]
+
+
+def test_a_notebook_can_make_its_own_products_again(tmp_path):
+    fitted, result = ae.fit(ROOT / "tests" / "fixtures" / "polar.csv"), ae.flutter(case("bristol"))
+    for _ in range(2):
+        fitted.to_toml(tmp_path / "mine.toml")
+        result.save(tmp_path)
+        assert ae.load_airfoil(tmp_path / "mine.toml").model == fitted.aero
+        assert ae.load_summary(tmp_path / "flutter.json")["flutter_speed"] == result.speed
