@@ -24,13 +24,14 @@ from .analysis.linearise import LineariseResult as LineariseResult, linearise as
 from .analysis.loads import LoadsResult as LoadsResult, Loop as Loop, loads as loads
 from .analysis.map import map as map
 from .analysis.mapping.result import MapResult as MapResult
+from .analysis.motion.leg import SweepPoint as SweepPoint
 from .analysis.response import ResponseResult as ResponseResult, response as response
 from .analysis.result import Interrupted as Interrupted
 from .analysis.sensitivity import SensitivityResult as SensitivityResult, sensitivity as sensitivity
 from .analysis.simulate import SimulateResult as SimulateResult, simulate as simulate
 from .analysis.spanwise import SpanwiseResult as SpanwiseResult, spanwise as spanwise
 from .analysis.stability.crossings import Crossing as Crossing
-from .analysis.sweep import SweepPoint as SweepPoint, SweepResult as SweepResult, sweep as sweep
+from .analysis.sweep import SweepResult as SweepResult, sweep as sweep
 from .analysis.trim import TrimResult as TrimResult, trim as trim
 from .errors import (
     AeroelasticWarning as AeroelasticWarning,

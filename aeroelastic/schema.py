@@ -1,6 +1,6 @@
 """The base of every table that a user fills in, with errors in plain words."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
@@ -43,6 +43,9 @@ class Table(BaseModel):
     @classmethod
     def _fold_letter_case(cls, keys: Any) -> Any:
         return lower_keys(keys) if isinstance(keys, dict) else keys
+
+    def __repr_args__(self) -> Iterator[tuple[str | None, Any]]:
+        return ((key, value) for key, value in super().__repr_args__() if value is not None)
 
     def one_of(self, *spellings: str, required: bool = True) -> None:
         """Check that a quantity is given in no more than one of its ways."""

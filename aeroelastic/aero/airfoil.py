@@ -118,10 +118,12 @@ class Airfoil(Table):
     source: str = ""
     model: str = "beddoes-leishman"
     """The model that the constants were made for, and the default of a case that names no other."""
-    table: Annotated[tuple[StallConstants, ...], Field(max_length=MOST_ROWS)] = ()
+    table: Annotated[tuple[StallConstants, ...], Field(max_length=MOST_ROWS, repr=False)] = ()
     naca: str | None = None
     """The digits of a NACA 4- or 5-digit shape."""
-    outline: Annotated[tuple[tuple[Number, Number], ...], Field(max_length=MOST_OUTLINE_POINTS)] = ()
+    outline: Annotated[
+        tuple[tuple[Number, Number], ...], Field(max_length=MOST_OUTLINE_POINTS, repr=False)
+    ] = ()
     """Points (x, y) in chords, from the trailing edge over the upper surface and back."""
 
     @model_validator(mode="after")

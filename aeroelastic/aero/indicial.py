@@ -24,9 +24,8 @@ from aeroelastic.aero.beddoes_leishman.separation import (
     separation_root,
 )
 from aeroelastic.aero.beddoes_leishman.stall import BeddoesLeishman, Parameters as ClassicParameters
-from aeroelastic.aero.incidence import incidence_rate
 from aeroelastic.aero.model import Setting, SteppedModel, Stepper
-from aeroelastic.aero.motion import Coefficients, Motion, incidence_of, resolve_forces
+from aeroelastic.aero.motion import Coefficients, Motion, incidence_of, incidence_rate, resolve_forces
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.jit import jit, jit_inner
 from aeroelastic.kernels.record import Record

@@ -53,6 +53,12 @@ def incidence_of(motion: Motion) -> float:
 
 
 @jit
+def incidence_rate(speed: float, pitch_rate: float, plunge_rate: float, plunge_acceleration: float) -> float:
+    """α̇ at the quarter chord, in a steady stream."""
+    return pitch_rate + speed * plunge_acceleration / (speed**2 + plunge_rate**2)
+
+
+@jit
 def small_angle_incidence(motion: Motion) -> float:
     return motion.pitch + motion.plunge_rate / motion.speed
 

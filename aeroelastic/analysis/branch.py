@@ -128,7 +128,9 @@ def branch(
             boundary, cycles = survey.boundary, survey.cycles()
             ranges = range_warnings(model, survey.conditions() or [boundary.condition])
             return BranchResult(
-                warnings=unique(boundary.warnings, notes, _caveats(survey, cycles), ranges),
+                warnings=unique(
+                    boundary.warnings, notes, _caveats(survey, cycles) if not notes else (), ranges
+                ),
                 case=case,
                 settings=settings | {"measured": measured and fspath(measured)},
                 aero=model.name,

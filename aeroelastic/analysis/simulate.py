@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 START_PITCH_DEG = 3.0
+FEWEST_SAMPLES = 8
 MOST_PERIODS = 1e6
 """The longest run, in shorter natural periods."""
 
@@ -151,9 +152,8 @@ def run_simulation(
     check_start(case, **start)
     system = time_domain_system(case, model, speed, "simulate")
     with progress("Simulating", 1.0) as report:
-        slow = plan.history or plan.integrator != "compiled" or model.kind != "state-space"
         settled, _, condition, samples = follow(
-            system, starting_state(case, system, **start), plan, report.advance if slow else None
+            system, starting_state(case, system, **start), plan, report.advance
         )
     warnings = range_warnings(model, [condition])
     if settled.motion == "unsettled":
@@ -168,6 +168,8 @@ def run_simulation(
         )
     histories: dict[str, Any] = dict.fromkeys(_HISTORIES, np.empty(0))
     if samples is not None:
+        if samples.time.size > 1 and FEWEST_SAMPLES * samples.time[1] > system.structure.periods[0]:
+            warnings.append("The run is so long that its histories are too coarse to show single cycles.")
         histories = {name: samples.load(name) for name in ("cl", "cd", "cn", "cc", "cm", "separation")} | {
             "time": samples.time,
             "pitch_deg": np.degrees(samples.states[:, PITCH]),

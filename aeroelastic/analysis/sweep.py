@@ -1,20 +1,19 @@
 """What does the section do as the speed goes up, and then down again?"""
 
 import time
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from math import radians
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aeroelastic.aero.limits import Condition, range_warnings
+from aeroelastic.aero.limits import range_warnings
 from aeroelastic.aero.model import Model
 from aeroelastic.analysis.inputs import check_speeds, steady_model, time_domain_system
 from aeroelastic.analysis.motion.follow import Plan, follow
-from aeroelastic.analysis.motion.settled import SETTLED_KEYS, Settled, settled_keys
+from aeroelastic.analysis.motion.leg import Leg, SweepPoint
+from aeroelastic.analysis.motion.settled import SETTLED_KEYS, Settled, difference, settled_keys
 from aeroelastic.analysis.result import Interrupted, Result, announce, as_columns, unique
 from aeroelastic.analysis.simulate import check_start, make_plan, starting_state
 from aeroelastic.analysis.stability.boundary import Boundary, find_boundary, search_range
@@ -24,8 +23,7 @@ from aeroelastic.files.case import Case, model_of
 from aeroelastic.files.output import Columns
 from aeroelastic.integrate.integrators import Integrator
 from aeroelastic.parallel import job_count, run_together
-from aeroelastic.progress import Progress, progress
-from aeroelastic.system.coupling import PITCH
+from aeroelastic.progress import progress
 from aeroelastic.system.ode import State
 from aeroelastic.system.state_space import System
 from aeroelastic.system.stepped import SteppedSystem
@@ -35,20 +33,8 @@ if TYPE_CHECKING:
 
     from aeroelastic.plots.bifurcation import SweepCurve
 
-NUDGE_DEG = 0.1
-"""Given to a section that has come to rest, which would otherwise sit on an unstable equilibrium."""
 SAME_MOTION = 1e-3
 VERIFIED_POINTS = 4
-
-Direction = Literal["up", "down"]
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class SweepPoint(Settled):
-    """The settled motion at one speed of a sweep."""
-
-    direction: Direction
-    error: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -134,60 +120,6 @@ def sweep(
     )
 
 
-class _Leg:
-    """One direction of a sweep. It can be continued, and keeps what it has finished."""
-
-    def __init__(
-        self,
-        system: System | SteppedSystem,
-        plan: Plan,
-        first: Callable[[System | SteppedSystem], State],
-        speeds: Array,
-        direction: Direction,
-    ) -> None:
-        self._system, self._plan, self._first = system, plan, first
-        self._speeds, self._direction = speeds.tolist(), direction
-        self.points: list[SweepPoint] = []
-        self.starts: list[State] = []
-        self.ends: list[State | None] = []
-        self.conditions: list[Condition] = []
-        self.carried: State | None = None
-
-    def run(self, report: Progress, count: int | None = None) -> None:
-        for speed in self._speeds[len(self.points) : count]:
-            system = self._system.at(speed)
-            start = self._first(system) if self.carried is None else system.carried(self.carried)
-            self.carried = end = error = None
-            try:
-                settled, end, condition, _ = follow(system, start, self._plan)
-                self.conditions.append(condition)
-                if settled.motion != "growing":
-                    self.carried = end
-                    if (
-                        settled.motion in ("steady", "unsettled")
-                        and (settled.pitch_amplitude_deg or 0.0) < NUDGE_DEG
-                    ):
-                        end.y[PITCH] += radians(NUDGE_DEG)
-            except ComputationError as failure:
-                settled, error = Settled(speed=speed, motion=None), str(failure)
-            self.starts.append(start)
-            self.ends.append(end)
-            self.points.append(SweepPoint(**vars(settled), direction=self._direction, error=error))
-            report.advance()
-
-
-def difference(one: Settled, other: Settled) -> float | None:
-    """The largest relative difference in amplitude, mean or frequency; None if the motions differ in kind."""
-    if one.motion != other.motion:
-        return None
-    size = max(one.pitch_amplitude_deg or 0.0, 0.0 if one.motion == "periodic" else 1.0)
-    gaps = [abs((one.pitch_mean_deg or 0.0) - (other.pitch_mean_deg or 0.0)) / size]
-    for name in ("pitch_amplitude_deg", "plunge_amplitude", "frequency_hz"):
-        if getattr(one, name) and getattr(other, name):
-            gaps.append(abs(getattr(other, name) / getattr(one, name) - 1.0))
-    return float(max(gaps))
-
-
 def run_sweep(
     case: Case,
     model: Model,
@@ -207,7 +139,7 @@ def run_sweep(
             f"verify compares two integrators, and '{model.name}' has only its own steps. Leave it out."
         )
     check_start(case, pitch_deg)
-    leg = partial(_Leg, system, plan, partial(starting_state, case, pitch_deg=pitch_deg))
+    leg = partial(Leg, system, plan, partial(starting_state, case, pitch_deg=pitch_deg))
     up, down = leg(speeds, "up"), leg(speeds[::-1], "down")
     boundaries: list[Boundary] = []
     notes: list[str] = []
@@ -278,7 +210,7 @@ def _point_warnings(points: tuple[SweepPoint, ...]) -> list[str]:
 
 
 def _verify(
-    system: System | SteppedSystem, plan: Plan, up: _Leg, down: _Leg, notes: list[str]
+    system: System | SteppedSystem, plan: Plan, up: Leg, down: Leg, notes: list[str]
 ) -> tuple[dict[str, Any], ...]:
     """Repeat a few points from the same starts with `solve_ivp`; cycles if there are any."""
     runs = list(zip(up.points + down.points, up.starts + down.starts, strict=True))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from typer import Exit
 
-from aeroelastic.errors import AeroelasticWarning, InputError
+from aeroelastic.errors import AeroelasticWarning
 
 if TYPE_CHECKING:
     from aeroelastic.analysis.result import Result
@@ -92,10 +92,3 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     for row in rows:
         table.add_row(*(Text(cell(value)) for value in row))
     Console(width=None if sys.stdout.isatty() else 160).print(table)
-
-
-def choice(flag: str, value: str, allowed: Sequence[str]) -> Any:
-    """`value` in lower case, if it is allowed."""
-    if value.lower() not in allowed:
-        raise InputError(f"{flag} is '{value}'. Choose from: {', '.join(allowed)}.")
-    return value.lower()

@@ -51,7 +51,7 @@ class CompiledRun(Run):
         has_section: bool = False,
     ) -> None:
         super().__init__(start, watch, time)
-        self.ode, self._shadows = ode, shadows
+        self._linked = ode, shadows  # The workspace holds only their addresses.
         size = ode.scales.size
         matrix = ode.jacobian(start if reference is None else reference)
         if not np.isfinite(matrix).all():

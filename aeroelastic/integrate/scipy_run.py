@@ -26,6 +26,7 @@ MOST_STEPS_PER_CALL = 200_000
 
 @jit
 def _rates(ode: Link, time: float, y: Array, sides: Array, rates: Array, guards: Array) -> None:
+    """Like `evaluate`, without the cost of handing the loads back to Python."""
     call_ode(ode, time, y, sides, rates, guards)
 
 

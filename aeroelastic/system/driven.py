@@ -8,9 +8,8 @@ from math import copysign, cos, pi, sin
 
 import numpy as np
 
-from aeroelastic.aero.incidence import incidence_rate
 from aeroelastic.aero.model import StateSpaceModel
-from aeroelastic.aero.motion import Coefficients, Motion
+from aeroelastic.aero.motion import Coefficients, Motion, incidence_rate
 from aeroelastic.aero.state_space import call_air
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.jit import jit

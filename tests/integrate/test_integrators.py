@@ -4,7 +4,7 @@ from scipy.linalg import expm
 
 import aeroelastic as ae
 from aeroelastic.aero.motion import Coefficients
-from aeroelastic.analysis.sweep import difference
+from aeroelastic.analysis.motion.settled import difference
 from aeroelastic.arrays import Array
 from aeroelastic.integrate.integrators import start_run
 from aeroelastic.integrate.propagators import build_ladder

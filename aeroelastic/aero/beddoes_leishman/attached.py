@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aeroelastic.aero.motion import Motion
+from aeroelastic.aero.motion import Motion, incidence_rate
 from aeroelastic.aero.thin_airfoil import (
     JONES_RATES,
     JONES_WEIGHTS,
@@ -103,10 +103,8 @@ def attached_flow(
         cm -= pi * x[6] / (8.0 * p.beta)
         mass_cn = 0.0
     else:
-        slope = motion.plunge_rate / motion.speed
-        alpha_rate = motion.pitch_rate + (motion.plunge_acceleration / motion.speed - stretch * slope) / (
-            1.0 + slope**2
-        )
+        heave = motion.plunge_acceleration - stretch * motion.plunge_rate
+        alpha_rate = incidence_rate(motion.speed, motion.pitch_rate, motion.plunge_rate, heave)
         downwash_rate = (
             alpha_rate + p.semichord * motion.pitch_acceleration / motion.speed - stretch * q / 2.0
         )

@@ -26,7 +26,8 @@ class Gust(Table):
     length: Positive | None = None
     """From the gust's start to its end, along the stream."""
     record: (
-        Annotated[tuple[tuple[Number, Number], ...], Field(min_length=2, max_length=MOST_SAMPLES)] | None
+        Annotated[tuple[tuple[Number, Number], ...], Field(min_length=2, max_length=MOST_SAMPLES, repr=False)]
+        | None
     ) = None
     """Pairs of time and velocity. A case file may give the name of a CSV file instead."""
     start: NonNegative = 0.0

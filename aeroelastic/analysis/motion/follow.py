@@ -120,7 +120,8 @@ def follow(
         [plan.duration] if plan.duration else [run.watch.earliest_verdict + longer * each for each in stages]
     )
     interval = max(shorter / SAMPLES_PER_PERIOD, ends[-1] / MOST_SAMPLES)
-    stride = max(20.0 * longer, ends[-1] / 200) if plan.history or report else np.inf
+    quick = plan.integrator == "compiled" and isinstance(system, System)
+    stride = max((100.0 if quick else 5.0) * longer, ends[-1] / 200) if plan.history or report else np.inf
     sampled, verdict = 0, None
     for end in ends:
         while run.time < end and verdict is None:

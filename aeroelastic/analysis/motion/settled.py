@@ -92,3 +92,15 @@ def measure(rows: Array, periodic: bool) -> dict[str, Any]:
         "period_count": swings(rows) if periodic else None,
         "turning_points_deg": np.degrees(cycles[:, [PEAK, TROUGH]]).ravel(),
     }
+
+
+def difference(one: Settled, other: Settled) -> float | None:
+    """The largest relative difference in amplitude, mean or frequency; None if the motions differ in kind."""
+    if one.motion != other.motion:
+        return None
+    size = max(one.pitch_amplitude_deg or 0.0, 0.0 if one.motion == "periodic" else 1.0)
+    gaps = [abs((one.pitch_mean_deg or 0.0) - (other.pitch_mean_deg or 0.0)) / size]
+    for name in ("pitch_amplitude_deg", "plunge_amplitude", "frequency_hz"):
+        if getattr(one, name) and getattr(other, name):
+            gaps.append(abs(getattr(other, name) / getattr(one, name) - 1.0))
+    return float(max(gaps))
