@@ -133,6 +133,8 @@ def map(
             result(f"Interrupted after {table.done.sum()} of {design.count} points{remedy}.")
         ) from None
     if table.failed.all():
+        if journal:
+            journal.path.unlink()  # Nothing in it is worth blocking the next run for.
         raise ComputationError(f"Every point failed. The first: {table.words['error'][0]}")
     return announce(result())
 

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -25,10 +25,9 @@ class Gust(Table):
     velocity: Number | None = None
     length: Positive | None = None
     """From the gust's start to its end, along the stream."""
-    record: (
-        Annotated[tuple[tuple[Number, Number], ...], Field(min_length=2, max_length=MOST_SAMPLES, repr=False)]
-        | None
-    ) = None
+    record: tuple[tuple[Number, Number], ...] | None = Field(
+        default=None, min_length=2, max_length=MOST_SAMPLES, repr=False
+    )
     """Pairs of time and velocity. A case file may give the name of a CSV file instead."""
     start: NonNegative = 0.0
     """When the gust, or the record's first sample, reaches the leading edge."""
