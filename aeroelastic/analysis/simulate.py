@@ -13,7 +13,6 @@ from aeroelastic.analysis.motion.settled import Settled, describe, settled_keys
 from aeroelastic.analysis.result import Result, announce
 from aeroelastic.arrays import Array
 from aeroelastic.files.case import Case, check_case, model_of, structure_of
-from aeroelastic.files.output import Columns
 from aeroelastic.integrate.integrators import Integrator, check_integrator
 from aeroelastic.progress import progress
 from aeroelastic.system.coupling import FIRST_AIR_STATE, PITCH, PITCH_RATE, PLUNGE, PLUNGE_RATE
@@ -58,7 +57,7 @@ class SimulateResult(Result, Settled):
     def _summary(self) -> dict[str, Any]:
         return {"aero": self.aero} | settled_keys(self)
 
-    def _columns(self) -> Columns:
+    def _columns(self) -> dict[str, Array]:
         return {name: getattr(self, name) for name in _HISTORIES}
 
     def _headline(self) -> str:
@@ -68,7 +67,7 @@ class SimulateResult(Result, Settled):
         from aeroelastic.plots.simulation import draw_simulation
 
         title = f"{self._title}\n{self._headline()}"
-        return draw_simulation({name: getattr(self, name) for name in _HISTORIES}, self.frequency_hz, title)
+        return draw_simulation(self._columns(), self.frequency_hz, title)
 
 
 def make_plan(
