@@ -39,6 +39,17 @@ class Table(BaseModel):
         except InputError as error:
             raise InputError(f"{where}: {error}" if where else str(error)) from None
 
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """Pydantic's own copy would skip the checks, and keep all that was worked out from the old keys."""
+        same = super().model_copy(deep=deep)
+        if not update:
+            return same
+        return type(self)(**{key: getattr(same, key) for key in same.model_fields_set} | lower_keys(update))
+
+    def copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:  # type: ignore[override]
+        """Pydantic's older name for `model_copy`."""
+        return self.model_copy(update=update, deep=deep)
+
     @model_validator(mode="before")
     @classmethod
     def _fold_letter_case(cls, keys: Any) -> Any:

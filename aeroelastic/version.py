@@ -1,5 +1,5 @@
 """The version of the package, and of the files that it reads and writes."""
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 FORMAT_VERSION = 1

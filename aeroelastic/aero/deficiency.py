@@ -29,6 +29,8 @@ def _parts() -> tuple[Response, Response]:
 
 
 class DeficiencyModel(FrequencyModel):
+    depends_on_speed = False
+
     @abstractmethod
     def deficiency(self, k: Array) -> ComplexArray: ...
 

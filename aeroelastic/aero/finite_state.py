@@ -69,6 +69,7 @@ class FiniteStateModel(StateSpaceModel):
     """A subclass gives the wake."""
 
     linear = True
+    depends_on_speed = False
 
     def __init__(self, name: str, setting: Setting, options: Any) -> None:
         super().__init__(name, setting, options)

@@ -6,7 +6,7 @@ circulatory force alone, the vortex is fed before stall, and no time constant sw
 """
 
 from math import cos, exp, expm1, pi
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
@@ -16,7 +16,7 @@ from aeroelastic.aero.beddoes_leishman.attached import (
     attached_flow,
     settled_lags,
 )
-from aeroelastic.aero.beddoes_leishman.linear import AttachedFlowOptions
+from aeroelastic.aero.beddoes_leishman.linear import AttachedFlowOptions, WithAttachedFlow
 from aeroelastic.aero.beddoes_leishman.separation import (
     kirchhoff_factor,
     pressure_centre,
@@ -24,7 +24,7 @@ from aeroelastic.aero.beddoes_leishman.separation import (
     separation_root,
 )
 from aeroelastic.aero.beddoes_leishman.stall import BeddoesLeishman, Parameters as ClassicParameters
-from aeroelastic.aero.model import Setting, SteppedModel, Stepper
+from aeroelastic.aero.model import SteppedModel, Stepper
 from aeroelastic.aero.motion import Coefficients, Motion, incidence_of, incidence_rate, resolve_forces
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.jit import jit, jit_inner
@@ -178,17 +178,12 @@ class IndicialOptions(AttachedFlowOptions):
     steps_per_period: Annotated[Count, Field(ge=16, le=100_000)] = 180
 
 
-class Indicial(SteppedModel):
+class Indicial(WithAttachedFlow, SteppedModel):
     """Leishman and Beddoes's recursive dynamic stall model, advanced by a fixed step."""
 
     Options = IndicialOptions
     has_stall = True
-    uses_constants = True
     linear_part = "beddoes-leishman-linear"
-
-    def __init__(self, name: str, setting: Setting, options: Any) -> None:
-        super().__init__(name, setting, options)
-        self.compressible = options.attached_flow == "compressible"
 
     def time_step(self, speed: float, period: float) -> float:
         extra = speed * period / self.setting.semichord / LONGEST_PLAIN_PERIOD

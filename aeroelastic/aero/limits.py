@@ -11,8 +11,15 @@ INCOMPRESSIBLE_MACH = 0.3
 DEEPEST_STALL = radians(30.0)
 HIGHEST_STALL_FREQUENCY = 0.5
 SINGLE_ROW_MACH_MARGIN = 0.05
+NEGLIGIBLE_MACH = 0.2
+"""Compressibility changes the lift by under 2 % below this, so all such Mach numbers count as one."""
 TYPICAL_STALL_ANGLE = radians(15.0)
 """Taken for an airfoil that is only a shape."""
+INCOMPRESSIBLE_OPTION = 'aero.attached_flow = "incompressible"'
+POSSIBLE_ARTEFACT = (
+    "At low Mach number compressible attached flow can feed a motion falsely, as an artefact. "
+    f"Check with {INCOMPRESSIBLE_OPTION}."
+)
 
 
 class Condition(NamedTuple):
@@ -22,6 +29,14 @@ class Condition(NamedTuple):
     lowest_incidence: float = 0.0
     highest_incidence: float = 0.0
     frequency_hz: float | None = None
+
+
+def attached_range(model: Model, speed: float) -> tuple[float, float]:
+    """The incidences between which the real airfoil is not stalled, whether or not the model knows stall."""
+    return stall_angles(model.setting.airfoil, model.mach(speed)) or (
+        -TYPICAL_STALL_ANGLE,
+        TYPICAL_STALL_ANGLE,
+    )
 
 
 def range_warnings(model: Model, conditions: Iterable[Condition]) -> list[str]:
@@ -54,8 +69,7 @@ def _incidence(model: Model, met: list[Condition]) -> list[str]:
         if model.has_stall:
             low, high = -DEEPEST_STALL, DEEPEST_STALL
         else:
-            stall = stall_angles(model.setting.airfoil, model.mach(each.speed))
-            low, high = stall or (-TYPICAL_STALL_ANGLE, TYPICAL_STALL_ANGLE)
+            low, high = attached_range(model, each.speed)
         passed += [(each.highest_incidence - high, each.highest_incidence, high)]
         passed += [(low - each.lowest_incidence, each.lowest_incidence, low)]
     excess, reached, limit = map(degrees, max(passed))
@@ -79,7 +93,9 @@ def _mach(model: Model, machs: list[float]) -> list[str]:
         airfoil = model.setting.airfoil
         first, last = airfoil.table[0].mach, airfoil.table[-1].mach
         margin = SINGLE_ROW_MACH_MARGIN if first == last else 1e-9
-        outside = [mach for mach in (min(machs), max(machs)) if not first - margin <= mach <= last + margin]
+        low = first - margin if first > NEGLIGIBLE_MACH else 0.0
+        high = max(last + margin, NEGLIGIBLE_MACH)
+        outside = [mach for mach in (min(machs), max(machs)) if not low <= mach <= high]
         if outside:
             covered = f"{first:g}" if first == last else f"{first:g} to {last:g}"
             lines.append(

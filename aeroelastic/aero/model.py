@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from math import inf
-from typing import Any, ClassVar, Protocol
+from math import inf, pi
+from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
 
@@ -37,6 +37,10 @@ class Model(ABC):
     compressible: bool = False
     uses_constants: bool = False
     """Whether it reads the airfoil's table in Mach number."""
+    depends_on_speed: bool = True
+    """False promises that the same parameters serve at every speed, which makes searches quicker."""
+    inflow_angle: float = 0.0
+    """What the surroundings take off the pitch in steady flow: on a rotor, the mean inflow."""
     linear: bool = False
     """Whether the loads are linear in the motion."""
     linear_part: ClassVar[str | None] = None
@@ -50,8 +54,16 @@ class Model(ABC):
                 "shape. Make an airfoil file with `aeroelastic fit`, or choose the 'panel' model."
             )
 
+    def steady_loads(self, speed: float, pitch: float) -> Coefficients:
+        """On a section held at `pitch`. Each kind of model has its own way to find them."""
+        raise NotImplementedError
+
     def mach(self, speed: float) -> float:
         return speed / self.setting.speed_of_sound
+
+    def incompressible_twin(self) -> Self | None:
+        """The same model without compressible attached flow, which tells that flow's artefacts apart."""
+        return None
 
     def further_warnings(self, speed: float, reduced_frequency: float) -> list[str]:
         """Limits of this model alone; `aero.limits` holds those that models share."""
@@ -79,14 +91,14 @@ class StateSpaceModel(Model):
 
     @abstractmethod
     def equations(self, speed: float) -> AirEquations:
-        """The kernel, with its constants at this speed. Unless `uses_constants`, they serve every speed."""
+        """The kernel, with its constants at this speed."""
 
     @abstractmethod
     def settled(self, speed: float, pitch: float) -> Array:
         """The states after the section has been held at `pitch` for ever."""
 
     def steady_loads(self, speed: float, pitch: float, air: AirEquations | None = None) -> Coefficients:
-        """On a section held at `pitch`. `air` saves making the equations again."""
+        """`air` saves making the equations again."""
         air = air or self.equations(speed)
         return air.evaluate(Motion(speed, pitch), self.settled(speed, pitch), np.full(len(air.resets), -1.0))[
             0
@@ -95,10 +107,6 @@ class StateSpaceModel(Model):
     def is_stalled(self, sides: Array) -> bool:
         """Whether the switches stand where eigenvalues do not decide stability."""
         return False
-
-    def incompressible_twin(self) -> "StateSpaceModel | None":
-        """The same model without compressible attached flow, which tells that flow's artefacts apart."""
-        return None
 
 
 class Stepper(Protocol):
@@ -124,18 +132,20 @@ class SteppedModel(Model):
     def start(self, held: Motion, time_step: float) -> tuple[Stepper, Coefficients]:
         """The air settled about a section held still at `held`, and its loads there."""
 
+    def steady_loads(self, speed: float, pitch: float) -> Coefficients:
+        step = self.time_step(speed, 2.0 * pi * self.setting.semichord / speed)
+        return self.start(Motion(float(speed), float(pitch)), step)[1]
+
 
 class FrequencyModel(Model):
     """A linear theory that is known only for harmonic motion."""
 
     kind = "frequency-domain"
     linear = True
-    zero_lift = 0.0
-    """The pitch at which there is no steady load: on a rotor, the inflow angle."""
 
     def steady_loads(self, speed: float, pitch: float) -> Coefficients:
-        cl, cm = (pitch - self.zero_lift) * self.response(0.0, speed)[:, 1].real
-        return small_angle_coefficients(cl, cm, Motion(speed, pitch - self.zero_lift))
+        cl, cm = (pitch - self.inflow_angle) * self.response(0.0, speed)[:, 1].real
+        return small_angle_coefficients(cl, cm, Motion(speed, pitch - self.inflow_angle))
 
     @abstractmethod
     def response(self, reduced_frequency: Array | float, speed: float) -> ComplexArray:

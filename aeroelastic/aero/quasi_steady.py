@@ -53,6 +53,7 @@ class Steady(StateSpaceModel):
     """Steady thin-airfoil lift and moment from the pitch angle and the camber line. No damping."""
 
     linear = True
+    depends_on_speed = False
     sees_rates = False
 
     @cached_property

@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aeroelastic.aero.limits import range_warnings
-from aeroelastic.analysis.continuation.disturbance import smallest_disturbance_deg
+from aeroelastic.analysis.continuation.disturbance import smallest_disturbance
 from aeroelastic.analysis.continuation.points import Bifurcation, Cycle, Equilibrium
 from aeroelastic.analysis.continuation.survey import Survey
 from aeroelastic.analysis.inputs import check_speed, check_speeds, state_space_system, steady_model
 from aeroelastic.analysis.result import Interrupted, Result, announce, as_columns, unique
+from aeroelastic.analysis.stability.caveats import first_instabilities
 from aeroelastic.analysis.sweep import SweepResult, sweep_curve
 from aeroelastic.errors import InputError
 from aeroelastic.files.amplitudes import Amplitudes, read_amplitudes
@@ -38,6 +39,7 @@ class BranchResult(Result):
 
     aero: str
     flutter_speed: float | None
+    divergence_speed: float | None
     lowest_cycle_speed: float | None
     """The lowest speed at which a limit cycle was found. Others may exist that no search came upon."""
     points: tuple[Cycle, ...]
@@ -46,7 +48,10 @@ class BranchResult(Result):
     branches: tuple[dict[str, Any], ...]
     """Where each started, and why it ended."""
     disturbances: tuple[dict[str, float | None], ...]
-    """At each `speed`, the smallest twist `pitch_deg` from which the section does not return to rest."""
+    """At each `speed`, the smallest twist `pitch_deg` from which the section does not return to rest.
+
+    That is counted from the equilibrium; `release_pitch_deg` is the same start as `simulate` takes it.
+    """
     sweep: SweepResult
     solve_seconds: float
     _measured: Amplitudes | None
@@ -55,7 +60,15 @@ class BranchResult(Result):
         return [{key: getattr(point, key) for key in _CYCLE_KEYS} for point in self.points]
 
     def _summary(self) -> dict[str, Any]:
-        keys = ("aero", "flutter_speed", "lowest_cycle_speed", "disturbances", "branches", "solve_seconds")
+        keys = (
+            "aero",
+            "flutter_speed",
+            "divergence_speed",
+            "lowest_cycle_speed",
+            "disturbances",
+            "branches",
+            "solve_seconds",
+        )
         points = [
             row | {"multipliers": np.column_stack([point.multipliers.real, point.multipliers.imag]).tolist()}
             for row, point in zip(self._rows(), self.points, strict=True)
@@ -70,7 +83,7 @@ class BranchResult(Result):
         return as_columns(self._rows(), _CYCLE_KEYS) | {"largest_multiplier": largest}
 
     def _headline(self) -> str:
-        flutter = f"flutter at {self.flutter_speed:.6g} m/s" if self.flutter_speed else "no flutter found"
+        flutter = first_instabilities(self.flutter_speed, self.divergence_speed)
         lowest = self.lowest_cycle_speed
         return f"{self.aero}: {flutter}; " + (
             f"limit cycles found from {lowest:.6g} m/s" if lowest else "no limit cycle found"
@@ -135,6 +148,7 @@ def branch(
                 settings=settings | {"measured": measured and fspath(measured)},
                 aero=model.name,
                 flutter_speed=boundary.flutter_speed,
+                divergence_speed=boundary.divergence_speed,
                 lowest_cycle_speed=survey.lowest_speed(),
                 points=tuple(each for each in cycles if survey.low <= each.speed <= survey.high),
                 bifurcations=tuple(survey.bifurcations()),
@@ -155,7 +169,7 @@ def branch(
                 other.follow_all()
                 survey.discount_below(other.lowest_speed())
             for each in _below_flutter(survey) if speed is None else [speed]:
-                disturbances.append({"speed": each, "pitch_deg": smallest_disturbance_deg(system.at(each))})
+                disturbances.append({"speed": each} | smallest_disturbance(system.at(each)))
         except KeyboardInterrupt:
             notes.append("Interrupted: the diagram is not complete.")
             raise Interrupted(result()) from None

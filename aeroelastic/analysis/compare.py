@@ -89,7 +89,9 @@ class CompareResult(Result):
 
     def _headline(self) -> str:
         return "\n".join(
-            repr(flutter) + (f"; {describe(self.simulations[name])}" if name in self.simulations else "")
+            flutter._speeds_in_words()
+            + (f"; {describe(self.simulations[name])}" if name in self.simulations else "")
+            + "".join(f"\n  {line}" for line in flutter.caveats)
             for name, flutter in self.flutters.items()
         )
 

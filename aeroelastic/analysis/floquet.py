@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from aeroelastic.aero.limits import Condition, range_warnings
+from aeroelastic.aero.limits import POSSIBLE_ARTEFACT, Condition, range_warnings
 from aeroelastic.analysis.inputs import check_speeds, rotor_of, state_space_system
 from aeroelastic.analysis.result import Interrupted, Result, announce, as_columns
 from aeroelastic.arrays import ComplexArray
@@ -158,10 +158,7 @@ def floquet(case: Case, speeds: ArrayLike | None = None, *, aero: str | None = N
         if failed := [point.error for point in points if point.error]:
             notes.append(f"{len(failed)} of {len(points)} speeds failed. {failed[0]}")
         if system.model.incompressible_twin() and any(point.stable is False for point in points):
-            notes.append(
-                "Compressible attached flow can destabilise a lightly damped section falsely. "
-                'Check with aero.attached_flow = "incompressible".'
-            )
+            notes.append(POSSIBLE_ARTEFACT)
         warnings = (*notes, *range_warnings(model, conditions))
         settings = {"speeds": grid, "aero": model.name}
         return FloquetResult(

@@ -9,14 +9,17 @@ from numpy.typing import ArrayLike
 
 from aeroelastic.analysis.inputs import check_number, check_speeds, steady_model
 from aeroelastic.analysis.result import Result, announce
+from aeroelastic.analysis.stability.beyond import look_beyond
 from aeroelastic.analysis.stability.boundary import (
     ONSET_AMPLITUDE_DEG,
     Boundary,
-    Method,
     boundary_warnings,
     find_boundary,
 )
-from aeroelastic.analysis.stability.crossings import Crossing
+from aeroelastic.analysis.stability.caveats import caveats
+from aeroelastic.analysis.stability.crossings import Crossing, unexplained, without_wiggles
+from aeroelastic.analysis.stability.equilibrium import NEAR_STALL
+from aeroelastic.analysis.stability.search import Method
 from aeroelastic.analysis.stability.tracking import Modes, assign
 from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.files.case import Case, structure_of
@@ -42,6 +45,12 @@ class FlutterResult(Result):
     flutter_speed: float | None
     flutter_frequency_hz: float | None
     divergence_speed: float | None
+    buckled_flutter_speed: float | None
+    """If the section diverges first: where the balance that it falls to starts to flutter."""
+    lowest_cycle_speed: float | None
+    """If it rests in or near stall: the lowest speed at which simulation found a limit cycle."""
+    caveats: tuple[str, ...]
+    """Why the flutter speed is not a safe speed, where known. They are in the headline and `warnings`."""
     in_gap_flutter_speed: float | None
     """With freeplay, for motion that stays inside the gap; `flutter_speed` is with the spring engaged."""
     in_gap_divergence_speed: float | None
@@ -73,6 +82,7 @@ class FlutterResult(Result):
     def _summary(self) -> dict[str, Any]:
         keys = (
             *("aero", "method", "flutter_speed", "flutter_frequency_hz", "divergence_speed"),
+            *("buckled_flutter_speed", "lowest_cycle_speed", "caveats"),
             *("in_gap_flutter_speed", "in_gap_divergence_speed", "ceiling"),
             *("wind_off_frequencies_hz", "vacuum_frequencies_hz"),
         )
@@ -92,6 +102,9 @@ class FlutterResult(Result):
         return columns
 
     def _headline(self) -> str:
+        return "\n".join([self._speeds_in_words(), *self.caveats])
+
+    def _speeds_in_words(self) -> str:
         words = f"no flutter below {self.ceiling:.5g} m/s"
         if self.flutter_speed is not None:
             words = f"flutter at {self.flutter_speed:.6g} m/s and {self.flutter_frequency_hz:.5g} Hz"
@@ -100,7 +113,10 @@ class FlutterResult(Result):
         if self.in_gap_flutter_speed is not None:
             words += f" with the spring engaged ({self.in_gap_flutter_speed:.4g} m/s inside the gap)"
         if self.divergence_speed is not None:
-            words += f"; divergence at {self.divergence_speed:.6g} m/s"
+            parts = [words, f"divergence at {self.divergence_speed:.6g} m/s"]
+            words = "; ".join(
+                parts if (self.flutter_speed or np.inf) < self.divergence_speed else parts[::-1]
+            )
         return f"{self.aero}: {words}"
 
     def _figure(self) -> "Figure":
@@ -111,8 +127,12 @@ class FlutterResult(Result):
             np.ma.filled(self.roots, complex(np.nan, np.nan)),
             self._all_roots,
             np.ma.filled(self.twist_deg, np.nan),
-            {"flutter": self.flutter_speed, "divergence": self.divergence_speed},
-            f"{self._title}\n{self._headline()} ({self.method} method)",
+            {
+                "flutter": self.flutter_speed,
+                "divergence": self.divergence_speed,
+                "lowest cycle": self.lowest_cycle_speed,
+            },
+            f"{self._title}\n{self._speeds_in_words()} ({self.method} method)\n{' '.join(self.caveats)}",
         )
 
 
@@ -143,23 +163,32 @@ def find_flutter(
     model, structure = steady_model(case, aero, "flutter"), structure_of(case)
     asked = None if speeds is None else check_speeds(case, speeds, from_zero=True)
     threshold = check_number("onset_amplitude_deg", onset_amplitude_deg, 1e-3, 45.0, "°")
-    boundary = find_boundary(case, model, method, None if asked is None else float(asked[-1]), threshold)
-    warnings = boundary_warnings(boundary, model)
+    highest = None if asked is None else float(asked[-1])
+    boundary = find_boundary(case, model, method, highest, threshold)
+    grid = _curve_speeds(boundary, asked)
+    shown = grid[grid <= boundary.highest]
+    if boundary.method in ("p", "pk") and unexplained(boundary.spectrum, boundary.crossings, shown):
+        boundary = find_boundary(case, model, method, highest, threshold, also=shown)
+    beyond = look_beyond(case, boundary, threshold)
+    doubts, warnings = caveats(boundary, beyond), boundary_warnings(boundary)
     if asked is not None and (boundary.flutter_speed or np.inf) < asked[0]:
         warnings.append(f"The section flutters below the range asked for, which starts at {asked[0]:g} m/s.")
     in_gap = None
-    if structure.pitch.gap:
-        warnings.append(
-            "With freeplay, limit cycles can exist far below the flutter speed. Look for them with sweep."
-        )
-        if boundary.method != "simulation":
-            in_gap = find_boundary(case, model, method, boundary.highest, in_gap=True)
+    if structure.pitch.gap and boundary.method != "simulation":
+        in_gap = find_boundary(case, model, method, boundary.highest, in_gap=True)
 
-    grid, roots, crossings = _curves(case, boundary, asked)
+    roots, found = _modes(case, boundary, grid)
+    crossings = without_wiggles(
+        found, lambda speed: model.has_stall and boundary.path.stall_share(speed) > NEAR_STALL
+    )
+    if len(crossings) < len(found):
+        warnings.append(
+            "In stall the roots follow every wiggle of the polar, so later bands are listed as one."
+        )
     twists = [boundary.spectrum.twist(speed) for speed in grid.tolist()]
     hertz = 1.0 / (2.0 * np.pi)
     return FlutterResult(
-        warnings=tuple(warnings),
+        warnings=(*doubts, *warnings),
         case=case,
         settings={"aero": model.name, "method": method, "speeds": asked, "onset_amplitude_deg": threshold},
         aero=model.name,
@@ -167,6 +196,9 @@ def find_flutter(
         flutter_speed=boundary.flutter_speed,
         flutter_frequency_hz=boundary.flutter.frequency_hz if boundary.flutter else None,
         divergence_speed=boundary.divergence_speed,
+        buckled_flutter_speed=beyond.buckled_flutter.speed if beyond.buckled_flutter else None,
+        lowest_cycle_speed=beyond.lowest_cycle_speed,
+        caveats=tuple(doubts),
         in_gap_flutter_speed=in_gap.flutter_speed if in_gap else None,
         in_gap_divergence_speed=in_gap.divergence_speed if in_gap else None,
         ceiling=boundary.highest,
@@ -180,29 +212,32 @@ def find_flutter(
     )
 
 
-def _curves(
-    case: Case, boundary: Boundary, asked: Array | None
-) -> tuple[Array, ComplexArray, list[Crossing]]:
-    """The speeds of the curves, the two modes there, and the crossings with their modes."""
-    spectrum, still_air = boundary.spectrum, wind_off_roots(structure_of(case))
+def _curve_speeds(boundary: Boundary, asked: Array | None) -> Array:
     if boundary.method == "simulation":
-        grid, rows = spectrum.known_speeds(), [still_air]
-        for roots in spectrum.roots(grid):
-            latest = [next(root for root in column[::-1] if root == root) for column in np.transpose(rows)]
-            rows.append(assign(np.array(latest), roots, spectrum.scale, reach=1.0)[0])
-        return grid, np.array(rows[1:]), boundary.crossings
-
+        return boundary.spectrum.known_speeds()
     if asked is None:
         first = boundary.flutter_speed or boundary.divergence_speed or np.inf
         top = min(boundary.highest, BEYOND_INSTABILITY * max(first, boundary.highest / 100.0))
-        grid = np.linspace(boundary.lowest, top, CURVE_POINTS)
-    else:
-        grid = np.linspace(asked[0], asked[1], CURVE_POINTS) if asked.size == 2 else asked.copy()
-        grid[grid == 0.0] = min(boundary.lowest, grid[grid > 0.0][0] / 2.0)
+        return np.linspace(boundary.lowest, top, CURVE_POINTS)
+    grid = np.linspace(asked[0], asked[1], CURVE_POINTS) if asked.size == 2 else asked.copy()
+    grid[grid == 0.0] = min(boundary.lowest, grid[grid > 0.0][0] / 2.0)
+    return grid
+
+
+def _modes(case: Case, boundary: Boundary, grid: Array) -> tuple[ComplexArray, list[Crossing]]:
+    """The modes at the speeds of the curves, and the crossings with their modes."""
+    spectrum, still_air = boundary.spectrum, wind_off_roots(structure_of(case))
+    if boundary.method == "simulation":
+        rows = [still_air]
+        for roots in spectrum.roots(grid):
+            latest = [next(root for root in column[::-1] if root == root) for column in np.transpose(rows)]
+            rows.append(assign(np.array(latest), roots, spectrum.scale, reach=1.0)[0])
+        return np.array(rows[1:]).reshape(grid.size, still_air.size), boundary.crossings
+
     highest = max([grid[-1], *(each.speed for each in boundary.crossings)])
     modes = Modes(spectrum, still_air, boundary.lowest, highest, 0.9999 * case.air.speed_of_sound)
     crossings = [
         each if each.simulated else replace(each, mode=modes.label(each.speed, each.frequency_hz))
         for each in boundary.crossings
     ]
-    return grid, modes.at(grid), crossings
+    return modes.at(grid), crossings

@@ -8,6 +8,7 @@ import numpy as np
 from aeroelastic.aero.limits import Condition, range_warnings
 from aeroelastic.analysis.inputs import check_speed, state_space_system, steady_model, usual_speed
 from aeroelastic.analysis.result import Result, announce
+from aeroelastic.analysis.stability.falsely_unstable import check_artefact
 from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.errors import InputError
 from aeroelastic.files.case import Case
@@ -98,8 +99,9 @@ def linearise(case: Case, speed: float | None = None, *, aero: str | None = None
         ahead, behind = (_responses(system.pushed(*(sign * load)), rest) for sign in (1.0, -1.0))
         columns.append((ahead - behind) / (2.0 * load.sum() * case.section.span))
     block, count = np.transpose(columns), scales.size
-    incidence = rest.y[PITCH] + system.structure.preset
+    incidence = rest.y[PITCH] + system.structure.preset - model.inflow_angle
     warnings = range_warnings(model, [Condition(speed, incidence, incidence)])
+    warnings += check_artefact(case, model, speed).warnings
     if system.is_stalled(rest):
         warnings.append("The section rests in stall, where a linearisation does not decide its stability.")
     return announce(

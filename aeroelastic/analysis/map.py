@@ -25,7 +25,7 @@ from aeroelastic.analysis.mapping.task import Point, Task
 from aeroelastic.analysis.mapping.workers import Chunk, on_cluster, on_cores
 from aeroelastic.analysis.result import Interrupted, announce
 from aeroelastic.analysis.simulate import check_start, make_plan
-from aeroelastic.analysis.stability.boundary import Method, choose_method
+from aeroelastic.analysis.stability.search import Method, choose_method
 from aeroelastic.errors import ComputationError, InputError
 from aeroelastic.files.case import Case, check_case, model_of
 from aeroelastic.files.journal import Journal

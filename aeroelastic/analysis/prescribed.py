@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aeroelastic.aero.model import FrequencyModel, Model, StateSpaceModel, SteppedModel
-from aeroelastic.aero.motion import Coefficients, Motion, small_angle_coefficients
+from aeroelastic.aero.motion import Coefficients, small_angle_coefficients
 from aeroelastic.aero.registry import refusal
 from aeroelastic.arrays import Array
 from aeroelastic.errors import ComputationError, InputError
@@ -112,13 +112,7 @@ def follow_history(
 
 def steady_loads(model: Model, speed: float, angles: Array) -> Response:
     """The loads on a section held at each angle."""
-    if isinstance(model, SteppedModel):
-        step = model.time_step(speed, 2.0 * pi * model.setting.semichord / speed)
-        rows = [model.start(Motion(float(speed), angle), step)[1] for angle in angles.tolist()]
-    else:
-        assert isinstance(model, StateSpaceModel | FrequencyModel)
-        rows = [model.steady_loads(float(speed), angle) for angle in angles.tolist()]
-    return Response(angles, np.array(rows))
+    return Response(angles, np.array([model.steady_loads(float(speed), angle) for angle in angles.tolist()]))
 
 
 def work_per_cycle(model: Model, motion: Sinusoid, cycle: Response) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aeroelastic.aero.harmonic import harmonic_response, linear_model
-from aeroelastic.aero.limits import Condition, range_warnings
+from aeroelastic.aero.limits import INCOMPRESSIBLE_OPTION, NEGLIGIBLE_MACH, Condition, range_warnings
 from aeroelastic.aero.registry import build_model
 from aeroelastic.analysis.inputs import MOST_SPEEDS, check_speed, steady_model, usual_speed
 from aeroelastic.analysis.result import Result, announce
@@ -82,7 +82,7 @@ def response(
     """
     chosen = steady_model(case, aero, "response")
     model = linear_model(chosen, "response", attached_part=True)
-    if speed is None and not model.uses_constants:
+    if speed is None and not model.depends_on_speed:
         speed = 0.1 * case.air.speed_of_sound
     speed = check_speed(case, usual_speed(case, speed))
     try:
@@ -100,6 +100,11 @@ def response(
         if model is chosen
         else [f"This is the response of '{chosen.name}' in attached flow, '{model.name}'."]
     )
+    if model.incompressible_twin() and model.mach(speed) < NEGLIGIBLE_MACH:
+        notes.append(
+            "At low Mach number compressible attached flow has too much apparent mass, and its pitch damping "
+            f"lags. That is an artefact, which vanishes with {INCOMPRESSIBLE_OPTION}."
+        )
     exact = linear_model(build_model("theodorsen", model.setting), "response")
     respond = harmonic_response(model, speed)
     return announce(

@@ -8,8 +8,10 @@ from aeroelastic.aero.model import FrequencyModel, StateSpaceModel
 from aeroelastic.aero.registry import refusal
 from aeroelastic.analysis.inputs import steady_model
 from aeroelastic.analysis.result import Result, announce, as_columns
-from aeroelastic.analysis.stability.boundary import Method, boundary_warnings, find_boundary, spectrum_of
+from aeroelastic.analysis.stability.boundary import boundary_warnings, find_boundary
+from aeroelastic.analysis.stability.caveats import caveats
 from aeroelastic.analysis.stability.crossings import moved_crossing
+from aeroelastic.analysis.stability.search import Method, spectrum_of
 from aeroelastic.errors import ComputationError, InputError
 from aeroelastic.files.case import Case
 from aeroelastic.files.output import Columns
@@ -112,7 +114,7 @@ def sensitivity(case: Case, *, aero: str | None = None, method: Method | None = 
         return (moved_crossing(spectrum, original, flutter.speed) or 0.0) - exact
 
     rows: list[dict[str, Any]] = []
-    warnings, parameters = boundary_warnings(boundary, model), _parameters(case)
+    warnings, parameters = caveats(boundary) + boundary_warnings(boundary), _parameters(case)
     with progress("Varying parameters", len(parameters)) as report:
         for key, value in parameters.items():
             step = STEP * (abs(value) or 1.0)

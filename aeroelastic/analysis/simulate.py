@@ -8,14 +8,15 @@ import numpy as np
 
 from aeroelastic.aero.limits import range_warnings
 from aeroelastic.analysis.inputs import check_number, check_speed, time_domain_system, usual_speed
-from aeroelastic.analysis.motion.follow import PLUNGE_LIMIT_SEMICHORDS, Plan, follow, release
+from aeroelastic.analysis.motion.follow import PLUNGE_LIMIT_SEMICHORDS, Plan, follow, release, static_position
 from aeroelastic.analysis.motion.settled import Settled, describe, settled_keys
 from aeroelastic.analysis.result import Result, announce
+from aeroelastic.analysis.stability.falsely_unstable import check_artefact, sounder_model
 from aeroelastic.arrays import Array
 from aeroelastic.files.case import Case, check_case, model_of, structure_of
 from aeroelastic.integrate.integrators import Integrator, check_integrator
 from aeroelastic.progress import progress
-from aeroelastic.system.coupling import FIRST_AIR_STATE, PITCH, PITCH_RATE, PLUNGE, PLUNGE_RATE
+from aeroelastic.system.coupling import PITCH, PITCH_RATE, PLUNGE, PLUNGE_RATE
 from aeroelastic.system.ode import State
 from aeroelastic.system.state_space import System
 from aeroelastic.system.stepped import SteppedSystem
@@ -32,6 +33,13 @@ _HISTORIES = (
     *("time", "pitch_deg", "plunge", "pitch_rate_deg_s", "plunge_rate"),
     *("alpha_deg", "cl", "cd", "cn", "cc", "cm", "separation"),
 )
+
+
+class _LeftOut(float):
+    """The released default of `plunge` is 0.0. This one can be told from a 0.0 that the caller gave."""
+
+
+_STATIC_DEFLECTION = _LeftOut(0.0)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -67,7 +75,7 @@ class SimulateResult(Result, Settled):
         from aeroelastic.plots.simulation import draw_simulation
 
         title = f"{self._title}\n{self._headline()}"
-        return draw_simulation(self._columns(), self.frequency_hz, title)
+        return draw_simulation(self._columns(), self.dominant_frequency_hz, title)
 
 
 def make_plan(
@@ -83,7 +91,7 @@ def make_plan(
 def check_start(
     case: Case,
     pitch_deg: float | None,
-    plunge: float = 0.0,
+    plunge: float | None = None,
     pitch_rate_deg_s: float = 0.0,
     plunge_rate: float = 0.0,
 ) -> Array:
@@ -93,7 +101,7 @@ def check_start(
     fastest = float(np.degrees(sound / case.section.semichord))
     return np.array(
         [
-            check_number("plunge", plunge, -farthest, farthest, " m"),
+            check_number("plunge", 0.0 if plunge is None else plunge, -farthest, farthest, " m"),
             radians(check_number("pitch_deg", pitch_deg, -89.0, 89.0, "°")),
             check_number("plunge_rate", plunge_rate, -sound, sound, " m/s"),
             radians(check_number("pitch_rate_deg_s", pitch_rate_deg_s, -fastest, fastest, "°/s")),
@@ -102,13 +110,15 @@ def check_start(
 
 
 def starting_state(
-    case: Case, system: System | SteppedSystem, pitch_deg: float | None, **others: float
+    case: Case, system: System | SteppedSystem, pitch_deg: float | None, **others: Any
 ) -> State:
-    """Unless a pitch is given, a section waits for a gust at its equilibrium."""
+    """Plunge starts at the equilibrium unless it is given, and so does pitch before a gust."""
+    start, rest = check_start(case, pitch_deg, **others), static_position(system)
     if pitch_deg is None and isinstance(system, System) and system.model.forcing_end(system.speed):
-        rest = system.rest(in_gap=system.structure.pitch.gap is not None).y[:FIRST_AIR_STATE]
         return release(system, rest + check_start(case, 0.0, **others))
-    return release(system, check_start(case, pitch_deg, **others))
+    if others.get("plunge") is None:
+        start[PLUNGE] = rest[PLUNGE]
+    return release(system, start)
 
 
 def simulate(
@@ -118,7 +128,7 @@ def simulate(
     aero: str | None = None,
     duration: float | None = None,
     pitch_deg: float | None = None,
-    plunge: float = 0.0,
+    plunge: float | None = _STATIC_DEFLECTION,
     pitch_rate_deg_s: float = 0.0,
     plunge_rate: float = 0.0,
     integrator: Integrator = "solve_ivp",
@@ -127,13 +137,14 @@ def simulate(
 ) -> SimulateResult:
     """Release the section from a displaced position, with the air settled about it.
 
-    `pitch_deg` is 3° by default; a case with a gust starts at rest. A case with a rotor needs no `speed`.
+    `pitch_deg` is 3° by default; a case with a gust starts at rest. Left out, `plunge` (m) is the static
+    deflection at this speed. A case with a rotor needs no `speed`.
     Without `duration` (s), it runs until the motion has settled, within a cap. `tolerance` is the
     integrator's own. With `history=False` only the settled motion is kept, in constant memory.
     """
     start = {
         "pitch_deg": pitch_deg,
-        "plunge": plunge,
+        "plunge": None if plunge is _STATIC_DEFLECTION else plunge,
         "pitch_rate_deg_s": pitch_rate_deg_s,
         "plunge_rate": plunge_rate,
     }
@@ -150,11 +161,17 @@ def run_simulation(
     model, speed = model_of(case, aero), check_speed(case, speed)
     check_start(case, **start)
     system = time_domain_system(case, model, speed, "simulate")
+    sounder, warnings = sounder_model(case, model, check_artefact(case, model, speed))
+    if sounder is not model:
+        model, system = sounder, time_domain_system(case, sounder, speed, "simulate")
     with progress("Simulating", 1.0) as report:
-        settled, _, condition, samples = follow(
+        settled, _, condition, samples, fading = follow(
             system, starting_state(case, system, **start), plan, report.advance
         )
-    warnings = range_warnings(model, [condition])
+    forced = settled.motion == "periodic" and case.rotor and case.rotor.is_periodic
+    if not (warnings or settled.motion == "steady" or fading or forced):
+        warnings += check_artefact(case, model, speed, moving=True).warnings
+    warnings += range_warnings(model, [condition])
     if settled.motion == "unsettled":
         remedy = (
             "Give a longer duration"
@@ -180,7 +197,7 @@ def run_simulation(
     return SimulateResult(
         warnings=tuple(warnings),
         case=case,
-        settings={"speed": speed, "aero": model.name} | start | vars(plan),
+        settings={"speed": speed, "aero": model.name} | start | plan.settings,
         aero=model.name,
         **vars(settled),
         **histories,

@@ -16,7 +16,9 @@ from aeroelastic.analysis.motion.leg import Leg, SweepPoint
 from aeroelastic.analysis.motion.settled import SETTLED_KEYS, Settled, difference, settled_keys
 from aeroelastic.analysis.result import Interrupted, Result, announce, as_columns, unique
 from aeroelastic.analysis.simulate import check_start, make_plan, starting_state
-from aeroelastic.analysis.stability.boundary import Boundary, find_boundary, search_range
+from aeroelastic.analysis.stability.boundary import Boundary, find_boundary
+from aeroelastic.analysis.stability.caveats import caveats, first_instabilities
+from aeroelastic.analysis.stability.search import search_range
 from aeroelastic.arrays import Array
 from aeroelastic.errors import ComputationError, InputError
 from aeroelastic.files.case import Case, model_of
@@ -45,6 +47,7 @@ class SweepResult(Result):
 
     aero: str
     flutter_speed: float | None
+    divergence_speed: float | None = None
     points: tuple[SweepPoint, ...]
     solve_seconds: float
     verification: tuple[dict[str, Any], ...] = ()
@@ -57,14 +60,17 @@ class SweepResult(Result):
         ]
 
     def _summary(self) -> dict[str, Any]:
-        keys = {key: getattr(self, key) for key in ("aero", "flutter_speed", "solve_seconds", "verification")}
+        keys = {
+            key: getattr(self, key)
+            for key in ("aero", "flutter_speed", "divergence_speed", "solve_seconds", "verification")
+        }
         return keys | {"points": self._rows()}
 
     def _columns(self) -> Columns:
         return as_columns(self._rows(), ("speed", "direction", *SETTLED_KEYS[1:], "error"))
 
     def _headline(self) -> str:
-        parts = [f"flutter at {self.flutter_speed:.6g} m/s" if self.flutter_speed else "no flutter found"]
+        parts = [first_instabilities(self.flutter_speed, self.divergence_speed)]
         for direction, verb in (("up", "starts at"), ("down", "lasts to")):
             moving = [
                 each.speed
@@ -86,7 +92,7 @@ def sweep_curve(result: SweepResult, direction: str) -> "SweepCurve":
     from aeroelastic.plots.bifurcation import SweepCurve
 
     leg = [each for each in result.points if each.direction == direction]
-    names = ("speed", "pitch_amplitude_deg", "plunge_amplitude", "frequency_hz")
+    names = ("speed", "pitch_amplitude_deg", "plunge_amplitude", "dominant_frequency_hz")
     speed, pitch, plunge, frequency = (
         np.array([getattr(each, name) for each in leg], dtype=float) for name in names
     )
@@ -158,7 +164,7 @@ def run_sweep(
         return SweepResult(
             warnings=unique(
                 notes,
-                *(each.warnings for each in boundaries),
+                *(caveats(each, swept=True) + each.warnings for each in boundaries),
                 range_warnings(model, conditions),
                 _point_warnings(points),
             ),
@@ -167,6 +173,7 @@ def run_sweep(
             | {key: getattr(plan, key) for key in ("integrator", "duration", "tolerance")},
             aero=model.name,
             flutter_speed=boundaries[0].flutter_speed if boundaries else None,
+            divergence_speed=boundaries[0].divergence_speed if boundaries else None,
             points=points,
             solve_seconds=time.perf_counter() - began,
             verification=verification,

@@ -19,7 +19,7 @@ def _details(result: "BranchResult") -> None:
             " ".join(filter(None, (each.criticality, each.kind, "(artefact)" * each.artefact))),
             each.branch,
             each.pitch_amplitude_deg,
-            each.frequency_hz,
+            each.dominant_frequency_hz,
         )
         for each in result.bifurcations
     ]
@@ -36,6 +36,8 @@ def _details(result: "BranchResult") -> None:
             "no twist up to 60°" if angle is None else f"a twist of {angle:.3g}°" if angle else "any twist"
         )
         print(f"At {each['speed']:g} m/s, {words} keeps the section from returning to rest.")
+        if angle and abs(abs(release := each["release_pitch_deg"] or 0.0) - angle) > 1e-3 * angle:
+            print(f"  It is counted from the static twist: for simulate, that is --pitch-deg {release:.3g}.")
 
 
 def branch(

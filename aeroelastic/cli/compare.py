@@ -19,7 +19,7 @@ def _details(result: "CompareResult") -> None:
         "divergence_speed",
         "motion",
         "pitch_amplitude_deg",
-        "frequency_hz",
+        "dominant_frequency_hz",
     )
     motion = f"at {result.speed:.5g} m/s" if result.speed else "motion"
     rows = ([model[key] for key in keys] for model in result.to_dict()["models"].values())

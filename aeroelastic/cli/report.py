@@ -48,8 +48,10 @@ def deliver(
         if headline:
             print(result)
     sys.stdout.flush()
+    said = repr(result) if headline and not as_json else ""
     for line in result.warnings:
-        say(f"Warning: {line}")
+        if line not in said:
+            say(f"Warning: {line}")
     if out is not None:
         say("Wrote " + ", ".join(map(str, result.save(out))))
     elif hint and not as_json:

@@ -13,7 +13,10 @@ def simulate(
     speed: options.Speed = None,
     duration: options.Duration = None,
     pitch_deg: options.PitchDeg = None,
-    plunge: Annotated[float, Option(metavar="X", help="The plunge at release, m, positive down.")] = 0.0,
+    plunge: Annotated[
+        float | None,
+        Option(metavar="X", help="The plunge at release, m, positive down. Default: the static deflection."),
+    ] = None,
     pitch_rate_deg_s: Annotated[float, Option(metavar="X", help="The pitch rate at release.")] = 0.0,
     plunge_rate: Annotated[float, Option(metavar="X", help="The plunge rate at release, m/s.")] = 0.0,
     aero: options.Aero = None,

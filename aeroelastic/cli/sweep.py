@@ -8,7 +8,13 @@ from aeroelastic.cli import options
 from aeroelastic.cli.report import deliver, print_table, thinned
 
 if TYPE_CHECKING:
+    from aeroelastic.analysis.motion.leg import SweepPoint
     from aeroelastic.analysis.sweep import SweepResult
+
+
+def _figures(point: "SweepPoint") -> list[float | None]:
+    mean = None if point.pitch_mean_deg is None else round(point.pitch_mean_deg, 2) + 0.0
+    return [mean, point.pitch_amplitude_deg, point.dominant_frequency_hz]
 
 
 def _details(result: "SweepResult") -> None:
@@ -17,11 +23,10 @@ def _details(result: "SweepResult") -> None:
     for point in thinned([each for each in result.points if each.direction == "up"]):
         row: list[Any] = [point.speed]
         for each in (point, down.get(point.speed)):
-            row += (
-                [each.motion or "failed", each.pitch_amplitude_deg, each.frequency_hz] if each else [None] * 3
-            )
+            row += [each.motion or "failed", *_figures(each)] if each else [None] * 4
         rows.append(row)
-    print_table(("m/s", "going up", "pitch ±°", "Hz", "going down", "pitch ±°", "Hz"), rows)
+    figures = ("mean °", "pitch ±°", "Hz")
+    print_table(("m/s", "going up", *figures, "going down", *figures), rows)
     for check in result.verification:
         gap = (
             f"differs by {check['difference']:.1e}"

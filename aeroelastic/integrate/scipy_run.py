@@ -22,6 +22,8 @@ ABSOLUTE_SHARE = 1e-3
 LEAST_STEPS_PER_PERIOD = 20
 PERIODS_PER_CALL = 4
 MOST_STEPS_PER_CALL = 200_000
+SLIVER = 1e-12
+"""An interval below this share of the time is rounding, and LSODA refuses to start on it."""
 
 
 @jit
@@ -153,18 +155,27 @@ class ScipyRun(Run):
             raise solver_error(solution.t[-1], "it could not keep its error within the tolerance")
         return solution
 
+    def _steps(self, until: float) -> tuple[Array, Array, bool]:
+        """The times and states of the next few periods, and whether they end on a switch."""
+        y, span = self.state.y, until - self.time
+        if span < SLIVER * (until + self.ode.period):
+            rates = self.ode.evaluate(self.state, self.time)[1]
+            return np.array([self.time, until]), np.array([y, y + span * rates]), False
+        end = self.time + PERIODS_PER_CALL * self.ode.period
+        solution = self._solve(until if end > until - 0.01 * self.ode.period else end)
+        return solution.t, np.ascontiguousarray(solution.y.T), solution.status == 1
+
     def _advance(self, until: float, samples: Samples) -> int:
         taken = 0
         while self.time < until and not self.stopped:
-            end = self.time + PERIODS_PER_CALL * self.ode.period
-            solution = self._solve(until if end > until - 0.01 * self.ode.period else end)
-            states, sides = np.ascontiguousarray(solution.y.T), self.state.sides
+            times, states, switches = self._steps(until)
+            sides = self.state.sides
             rates = np.zeros((len(states) + 1, states.shape[1]))
             last, taken, self.stopped = _digest(
                 self.ode.link,
                 self.watch,
                 self.ring,
-                solution.t,
+                times,
                 states,
                 sides,
                 rates,
@@ -172,8 +183,8 @@ class ScipyRun(Run):
                 samples,
                 taken,
             )
-            self.time, self.state = float(solution.t[last]), State(states[last].copy(), sides)
-            if solution.status == 1 and last == len(states) - 1:
+            self.time, self.state = float(times[last]), State(states[last].copy(), sides)
+            if switches and last == len(states) - 1:
                 self._switch()
         return taken
 

@@ -15,10 +15,9 @@ LONGEST_REPEAT = 48
 SHORTEST_WINDOW, LONGEST_WINDOW = 4, 256
 
 # A row: the section point; running totals; and the extremes since the row before.
-TIME, PEAK, PLUNGE_THEN, PLUNGE_RATE_THEN, PITCH_AREA, PLUNGE_PEAKS, TROUGH, PLUNGE_LOW, PLUNGE_HIGH = range(
-    9
-)
-COLUMNS = 9
+TIME, PEAK, PLUNGE_THEN, PLUNGE_RATE_THEN, PITCH_AREA, PLUNGE_PEAKS = range(6)
+TROUGH, TROUGH_TIME, PLUNGE_LOW, PLUNGE_HIGH = range(6, 10)
+COLUMNS = 10
 
 MOVING, AT_REST, REPEATING, UNBOUNDED = range(4)
 
@@ -43,6 +42,7 @@ class Watch(Record):
     pitch_area: float
     plunge_peaks: int
     trough: float
+    trough_time: float
     plunge_low: float
     plunge_high: float
     window_start: float
@@ -134,10 +134,11 @@ def observe(
     if f0[PITCH] != 0.0 and f0[PITCH] * f1[PITCH] <= 0.0:
         s = turning_point(pitch)
         if f0[PITCH] < 0.0:
-            watch.trough = value(pitch, s)
+            watch.trough, watch.trough_time = value(pitch, s), start + s * step
         else:
             row = ring[watch.rows % RING_ROWS]
             row[TIME], row[PEAK], row[TROUGH] = start + s * step, value(pitch, s), watch.trough
+            row[TROUGH_TIME] = watch.trough_time
             row[PLUNGE_THEN], row[PLUNGE_RATE_THEN] = value(plunge, s), slope(plunge, s) / step
             row[PITCH_AREA], row[PLUNGE_PEAKS] = (
                 watch.pitch_area + step * integral(pitch, s),

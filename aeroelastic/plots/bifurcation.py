@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from aeroelastic.arrays import Array
 from aeroelastic.plots.style import (
-    FREQUENCY,
+    DOMINANT_FREQUENCY,
     GREY,
     PITCH_AMPLITUDE,
     SPEED,
@@ -83,7 +83,9 @@ def draw_sweep(curves: Sequence[SweepCurve], flutter_speed: float | None, title:
     speeds = np.concatenate([curve.speed for curve in curves])
     shown = flutter_speed and speeds.size and 0.8 * speeds.min() <= flutter_speed <= 1.2 * speeds.max()
     for name, label in zip(
-        "ABCD", ("Turning points of pitch (°)", PITCH_AMPLITUDE, PLUNGE_AMPLITUDE, FREQUENCY), strict=True
+        "ABCD",
+        ("Turning points of pitch (°)", PITCH_AMPLITUDE, PLUNGE_AMPLITUDE, DOMINANT_FREQUENCY),
+        strict=True,
     ):
         mark_speed(axes[name], flutter_speed if shown else None)
         axes[name].set(ylabel=label, xlabel=SPEED if name in "AD" else "")

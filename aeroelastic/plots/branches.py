@@ -10,7 +10,15 @@ from matplotlib.figure import Figure
 
 from aeroelastic.arrays import Array
 from aeroelastic.plots.bifurcation import PLUNGE_AMPLITUDE, SweepCurve
-from aeroelastic.plots.style import FREQUENCY, GREY, PITCH_AMPLITUDE, SPEED, line, mark_speed, new_figure
+from aeroelastic.plots.style import (
+    DOMINANT_FREQUENCY,
+    GREY,
+    PITCH_AMPLITUDE,
+    SPEED,
+    line,
+    mark_speed,
+    new_figure,
+)
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -27,7 +35,7 @@ _PANELS = {
     "A": (PITCH_AMPLITUDE, "pitch_amplitude_deg", 1.0),
     "B": (PLUNGE_AMPLITUDE, "plunge_amplitude", 1e3),
     "C": ("Mean pitch (°)", "pitch_mean_deg", 1.0),
-    "D": (FREQUENCY, "frequency_hz", 1.0),
+    "D": (DOMINANT_FREQUENCY, "dominant_frequency_hz", 1.0),
 }
 
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from aeroelastic.arrays import Array
 from aeroelastic.plots.bars import plot_bars
-from aeroelastic.plots.style import FREQUENCY, PITCH_AMPLITUDE, line, mark_speed, new_figure, points
+from aeroelastic.plots.style import DOMINANT_FREQUENCY, PITCH_AMPLITUDE, line, mark_speed, new_figure, points
 
 FLUTTER_SPEED = "Flutter speed (m/s)"
 _LABELS = {
@@ -17,7 +17,7 @@ _LABELS = {
     "flutter_frequency_hz": "Flutter frequency (Hz)",
     "divergence_speed": "Divergence speed (m/s)",
     "pitch_amplitude_deg": PITCH_AMPLITUDE,
-    "frequency_hz": FREQUENCY,
+    "dominant_frequency_hz": DOMINANT_FREQUENCY,
 }
 _MARKS = {"quasi-periodic": "o", "chaotic": "*", "growing": "^", "unsettled": "P", "failed": "X"}
 FEW_POINTS = 40
@@ -27,11 +27,11 @@ def _panels(fields: Mapping[str, Array], against_speed: bool) -> list[str]:
     """The fields worth drawing. Against speed, the flutter boundary is a line on the others."""
     names = [name for name in _LABELS if name in fields and np.isfinite(fields[name]).any()]
     if against_speed:
-        return [name for name in names if name in ("pitch_amplitude_deg", "frequency_hz")] or [
+        return [name for name in names if name in ("pitch_amplitude_deg", "dominant_frequency_hz")] or [
             "pitch_amplitude_deg"
         ]
     varying = (name for name in names if np.nanmax(fields[name]) > (1.0 + 1e-5) * np.nanmin(fields[name]))
-    return [name for name in varying if name != "frequency_hz"] or ["flutter_speed"]
+    return [name for name in varying if name != "dominant_frequency_hz"] or ["flutter_speed"]
 
 
 def _figure(names: list[str], title: str) -> tuple[Figure, list[Axes]]:

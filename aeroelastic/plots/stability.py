@@ -46,7 +46,7 @@ def draw_stability(
         twist.set_ylim(-45.0, 45.0)
 
     for each in (damping, frequency, twist):
-        for (name, speed), dashes in zip(marks.items(), (":", "-."), strict=True):
+        for (name, speed), dashes in zip(marks.items(), (":", "-.", "--"), strict=True):
             mark_speed(each, speed if speed and speeds[0] <= speed <= speeds[-1] else None, name, dashes)
         each.set_xlabel(SPEED)
     damping.axhline(0.0, color="0.2", linewidth=0.6)

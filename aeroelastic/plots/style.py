@@ -16,6 +16,7 @@ from aeroelastic.files.output import PathLike, replacing
 SPEED = "Airspeed (m/s)"
 PITCH_AMPLITUDE = "Pitch amplitude (°)"
 FREQUENCY = "Frequency (Hz)"
+DOMINANT_FREQUENCY = "Dominant frequency (Hz)"
 GREY = "0.55"
 
 _COLOURS = ("#0b4f8a", "#c8500a", "#1b7f5c", "#7a3b8f", "#222222", "#a07800")

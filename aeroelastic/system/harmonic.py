@@ -28,6 +28,11 @@ class HarmonicEquations(NamedTuple):
     apparent_mass: Array
     """The part of air(ω) that grows as ω²."""
 
+    def impedance(self, frequency: float) -> ComplexArray:
+        """Singular at a flutter point."""
+        springs = self.stiffness + 1j * (self.hysteresis + frequency * self.damping)
+        return np.asarray(springs - frequency**2 * self.mass - self.air(np.array([frequency]))[0])
+
 
 class HarmonicSystem:
     def __init__(
@@ -36,9 +41,16 @@ class HarmonicSystem:
         density: float,
         model: StateSpaceModel | FrequencyModel,
         in_gap: bool = False,
+        tip: float = 0.0,
     ) -> None:
         self.structure, self._density, self._model, self._in_gap = structure, density, model, in_gap
-        self.rest = cache(self._rest)
+        self._tip, self.rest = tip, cache(self._rest)
+
+    @property
+    def is_similar_at_every_speed(self) -> bool:
+        """Whether the springs' slopes, and the air's loads at a given k, do not change with speed."""
+        straight = self.structure.plunge.is_straight and self.structure.pitch.is_straight
+        return straight and not self._model.depends_on_speed
 
     def _rest(self, speed: float) -> Rest:
         section, preset = section_parameters(self.structure, self._density, speed), self.structure.preset
@@ -47,6 +59,7 @@ class HarmonicSystem:
             section,
             lambda twist: self._model.steady_loads(speed, twist + preset),
             self._in_gap,
+            self._tip,
         )
 
     def at(self, speed: float) -> HarmonicEquations:

@@ -32,7 +32,7 @@ from aeroelastic.system.coupling import (
     section_scales,
 )
 from aeroelastic.system.ode import State, SwitchedODE, fill_jacobian, flip_switches, ode_kernel
-from aeroelastic.system.statics import Rest, find_all_rests, find_rest
+from aeroelastic.system.statics import Rest, find_all_rests, find_rest, find_waiting_rest
 
 NEUTRAL_GROWTH = 1e-8
 """A growth rate below this share of the lower natural frequency is rounding."""
@@ -83,19 +83,18 @@ class System:
         self.structure, self.model, self.speed = structure, model, speed
         self.state_names = SECTION_STATES + model.state_names
         section, air = section_parameters(structure, density, speed), model.equations(speed)
-        apparent_mass = self._apparent_mass(section, air)
-        self.mass_matrix = structure.mass_matrix + apparent_mass
-        self.parameters = Parameters.pack(
-            section=section,
-            air=air.link,
-            inverse_mass=np.linalg.inv(self.mass_matrix),
-            air_needs_acceleration=air.rates_use_acceleration or apparent_mass.any(),
-        )
+        self.parameters = Parameters.pack(section=section)
+        self._set_mass(air)
         self._resets = np.array(
             [-1, -1, *(each + FIRST_AIR_STATE if each >= 0 else -1 for each in air.resets)]
         )
         self._scales = np.concatenate([section_scales(structure), np.ones(len(model.state_names))])
         self._link(air)
+
+    def _set_mass(self, air: AirEquations) -> None:
+        apparent_mass = self._apparent_mass(self.parameters.section, air)
+        self.parameters.inverse_mass = np.asarray(np.linalg.inv(self.structure.mass_matrix + apparent_mass))
+        self.parameters.air_needs_acceleration = air.rates_use_acceleration or bool(apparent_mass.any())
 
     def _apparent_mass(self, section: SectionParameters, air: AirEquations) -> Array:
         # Loads are linear in the accelerations, so the model's own kernel gives the factors. A large probe
@@ -130,11 +129,14 @@ class System:
         moved = copy(self)
         moved.speed, moved.parameters = speed, duplicate(self.parameters)
         moved.parameters.section.speed = speed
-        moved._link(self.model.equations(speed))
+        air = self.model.equations(speed)
+        if self.model.depends_on_speed and self.parameters.air_needs_acceleration:
+            moved._set_mass(air)
+        moved._link(air)
         return moved
 
     def jacobians(self, state: State, speeds: Array) -> Array:
-        """At one state and many speeds, for a model whose constants do not change with speed."""
+        """At one state and many speeds, for a model that does not depend on speed."""
         size = state.y.size
         out, work = np.empty((speeds.size, size, size)), State(np.zeros(size), np.zeros(state.sides.size))
         _jacobians(self.parameters, self.ode.link, state, self._scales, speeds, work, out)
@@ -180,9 +182,14 @@ class System:
         state.sides[:FIRST_AIR_GUARD] = np.where([rest.above_gap, rest.below_gap], 1.0, -1.0)
         return state
 
-    def rest(self, in_gap: bool = False) -> State:
+    def rest(self, in_gap: bool = False, tip: float = 0.0) -> State:
         """The equilibrium; see `find_rest`."""
-        return self._resting(find_rest(self.structure, self.parameters.section, self._steady_loads, in_gap))
+        section = self.parameters.section
+        return self._resting(find_rest(self.structure, section, self._steady_loads, in_gap, tip))
+
+    def rest_position(self) -> Array:
+        """The section's states where it waits to be disturbed."""
+        return find_waiting_rest(self.structure, self.parameters.section, self._steady_loads).section_state
 
     def all_rests(self) -> list[State]:
         return list(

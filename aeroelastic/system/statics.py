@@ -44,11 +44,12 @@ def find_rest(
     section: SectionParameters,
     steady_loads: Callable[[float], Coefficients],
     in_gap: bool = False,
+    tip: float = 0.0,
 ) -> Rest:
     """The balance that the section reaches as the wind rises. `steady_loads` takes the spring's twist.
 
     With freeplay, the spring is taken as engaged on the side that the air pushes it to; or, if `in_gap`, the
-    section is held in the middle of the gap.
+    section is held in the middle of the gap. Past divergence, a small twist `tip` finds the buckled balance.
     """
     loads_at = cache(steady_loads)
     low, high = structure.pitch.gap or (0.0, 0.0)
@@ -61,8 +62,38 @@ def find_rest(
         if structure.pitch.gap:
             above = forces(0.0, pitch)[PITCH] >= 0.0
             below, pitch = not above, high if above else low
-        pitch = _balance(lambda twist: forces(0.0, twist)[PITCH] / structure.pitch.stiffness[0], pitch)
+        pitch = _balance(lambda twist: forces(0.0, twist)[PITCH] / structure.pitch.stiffness[0], pitch + tip)
     return _sagged(structure, forces, pitch, above, below)
+
+
+def find_waiting_rest(
+    structure: Structure, section: SectionParameters, steady_loads: Callable[[float], Coefficients]
+) -> Rest:
+    """Like `find_rest`, but a section with freeplay stays in its gap unless the air pushes it out."""
+    if structure.pitch.gap:
+        low, high = structure.pitch.gap
+        inside = find_rest(structure, section, steady_loads, in_gap=True)
+
+        def moment(twist: float) -> float:
+            return net_forces(section, np.array([0.0, twist, 0.0, 0.0]), False, False, steady_loads(twist))[
+                PITCH
+            ]
+
+        if abs(moment(inside.pitch)) < BALANCED * structure.pitch.stiffness[0]:
+            return inside
+        if moment(low) > 0.0 > moment(high):
+            from scipy.optimize import brentq
+
+            twist = float(brentq(moment, low, high, xtol=1e-14))
+            loads = steady_loads(twist)
+            return _sagged(
+                structure,
+                lambda h, _: net_forces(section, np.array([h, twist, 0.0, 0.0]), False, False, loads),
+                twist,
+                False,
+                False,
+            )
+    return find_rest(structure, section, steady_loads)
 
 
 def find_all_rests(

@@ -16,7 +16,7 @@ from aeroelastic.system.coupling import (
     section_scales,
 )
 from aeroelastic.system.ode import State
-from aeroelastic.system.statics import find_rest
+from aeroelastic.system.statics import find_waiting_rest
 
 
 class SteppedSystem:
@@ -37,11 +37,12 @@ class SteppedSystem:
         held[[PLUNGE_RATE, PITCH_RATE]] = 0.0
         return self.model.start(quarter_chord_motion(self._section, 0.0, held, 0.0, 0.0), self.time_step)
 
-    def rest(self) -> Array:
-        """The section's states at equilibrium."""
-        return find_rest(
-            self.structure, self._section, lambda pitch: self.start(np.array([0.0, pitch, 0.0, 0.0]))[1]
-        ).section_state
+    def _steady_loads(self, pitch: float) -> Coefficients:
+        return self.start(np.array([0.0, pitch, 0.0, 0.0]))[1]
+
+    def rest_position(self) -> Array:
+        """The section's states where it waits to be disturbed."""
+        return find_waiting_rest(self.structure, self._section, self._steady_loads).section_state
 
     def carried(self, state: State) -> State:
         """A state from another speed. The air starts afresh."""

@@ -10,7 +10,7 @@ from aeroelastic.aero.beddoes_leishman.attached import (
     settled_lags,
     state_names,
 )
-from aeroelastic.aero.model import Setting, StateSpaceModel
+from aeroelastic.aero.model import Model, Setting, StateSpaceModel
 from aeroelastic.aero.motion import Coefficients, Motion, small_angle_coefficients, small_angle_incidence
 from aeroelastic.aero.state_space import AirEquations, air_kernel
 from aeroelastic.arrays import Array
@@ -22,16 +22,30 @@ class AttachedFlowOptions(Table):
     attached_flow: Literal["compressible", "incompressible"] = "compressible"
 
 
-class AttachedFlowModel(StateSpaceModel):
-    """A model whose first states are the attached-flow lags."""
+class WithAttachedFlow(Model):
+    """A model that lets its user choose between the two attached flows."""
 
     Options = AttachedFlowOptions
     uses_constants = True
-    further_states: tuple[str, ...] = ()
 
     def __init__(self, name: str, setting: Setting, options: Any) -> None:
         super().__init__(name, setting, options)
         self.compressible = options.attached_flow == "compressible"
+
+    def incompressible_twin(self) -> Self | None:
+        if not self.compressible:
+            return None
+        options = self.options.model_copy(update={"attached_flow": "incompressible"})
+        return type(self)(self.name, self.setting, options)
+
+
+class AttachedFlowModel(WithAttachedFlow, StateSpaceModel):
+    """A model whose first states are the attached-flow lags."""
+
+    further_states: tuple[str, ...] = ()
+
+    def __init__(self, name: str, setting: Setting, options: Any) -> None:
+        super().__init__(name, setting, options)
         self.state_names = state_names(self.compressible) + self.further_states
 
     def constants(self, speed: float) -> dict[str, float]:
@@ -40,12 +54,6 @@ class AttachedFlowModel(StateSpaceModel):
     def attached(self, speed: float, constants: dict[str, float]) -> AttachedParameters:
         semichord, speed_of_sound = self.setting.semichord, self.setting.speed_of_sound
         return attached_parameters(semichord, speed_of_sound, speed, constants, self.compressible)
-
-    def incompressible_twin(self) -> Self | None:
-        if not self.compressible:
-            return None
-        options = self.options.model_copy(update={"attached_flow": "incompressible"})
-        return type(self)(self.name, self.setting, options)
 
 
 class Parameters(Record):

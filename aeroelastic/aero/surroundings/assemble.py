@@ -30,7 +30,7 @@ def surrounded_model(
         } | dict(options)
     model = build_model(name, setting, options)
     if rotor and isinstance(model, FrequencyModel) and not (rotor.is_periodic or rotor.dynamic_inflow):
-        model.zero_lift = rotor.induced_inflow * rotor.radius / rotor.station
+        model.inflow_angle = rotor.induced_inflow * rotor.radius / rotor.station
         rotor = None
     if not (gust or wing or rotor):
         return model

@@ -130,6 +130,7 @@ class OnRotor(Wrapper):
     def __init__(self, inner: StateSpaceModel, rotor: Rotor, collective: float) -> None:
         super().__init__(inner, ("inflow_angle",) if rotor.dynamic_inflow else ())
         self.rotor, self.collective, self._disk = rotor, collective, disk_of(rotor)
+        self.inflow_angle = float(self._disk.inflow)
         # Momentum in the element's own ring: Δλ = k_p² ΔC_T/4λ₀, with ΔC_T = σ (r/R) ΔC_L/4.
         solidity = rotor.solidity(self.setting.semichord)
         self._gain = (

@@ -15,6 +15,7 @@ class Wrapper(StateSpaceModel):
         self.inner, self.state_names = inner, inner.state_names + own_states
         self.has_stall, self.compressible = inner.has_stall, inner.compressible
         self.uses_constants, self.linear = inner.uses_constants, inner.linear
+        self.depends_on_speed, self.inflow_angle = inner.depends_on_speed, inner.inflow_angle
         self.shortest_period, self.leniency = inner.shortest_period, inner.leniency
 
     @abstractmethod

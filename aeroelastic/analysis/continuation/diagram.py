@@ -11,6 +11,7 @@ import numpy as np
 from aeroelastic.analysis.continuation.shooting import SPEED, Orbit, Shooter
 from aeroelastic.analysis.continuation.tracing import (
     BACK_AT_REST,
+    CLOSE_TO_HOPF,
     LARGEST_PITCH,
     Limits,
     Trace,
@@ -23,8 +24,8 @@ from aeroelastic.system.ode import State
 from aeroelastic.system.state_space import System
 
 USUAL_LEAST_SIZE = 0.04
-FIRST_SIZE = 0.1
-"""Of the first orbit at a Hopf point, over the least size."""
+FIRST_SIZES = (0.1, 0.02, 0.004)
+"""Of the first orbit at a Hopf point, over the least size. They are tried until one lies close to it."""
 SAME_ORBIT = 0.01
 CLEAR_DIRECTION = 2e-6
 """A branch must move this far from a Hopf point, relative to its speed, to show which way it leans."""
@@ -163,17 +164,16 @@ class Diagram:
             * np.exp(-1j * np.angle(mode[PITCH]))
             / np.sqrt((np.abs(mode[:FIRST_AIR_STATE]) ** 2).sum() / 2.0)
         )
-        size = least_pitch / abs(mode[PITCH]) if least_pitch else FIRST_SIZE * self._tracer.limits.least_size
         heading = np.append(mode.real, [0.0, 0.0])
-        guess = (
-            np.append(hopf.rest.y / system.ode.scales, [-np.log(hopf.frequency_hz), hopf.speed])
-            + size * heading
-        )
-        first = self._shooter.solve(
-            guess, np.where(np.arange(heading.size) < FIRST_AIR_STATE, heading, 0.0), size
-        )
-        if first is not None:
-            self._follow(first, [heading], Family([], f"the Hopf point at {hopf.speed:.5g} m/s", [hopf]))
+        at_rest = np.append(hopf.rest.y / system.ode.scales, [-np.log(hopf.frequency_hz), hopf.speed])
+        along = np.where(np.arange(heading.size) < FIRST_AIR_STATE, heading, 0.0)
+        sizes = [share * self._tracer.limits.least_size for share in FIRST_SIZES]
+        for size in [least_pitch / abs(mode[PITCH])] if least_pitch else sizes:
+            first = self._shooter.solve(at_rest + size * heading, along, size)
+            close = first and (abs(first.speed / hopf.speed - 1.0) < CLOSE_TO_HOPF or size == sizes[-1])
+            if first and (close or least_pitch):
+                self._follow(first, [heading], Family([], f"the Hopf point at {hopf.speed:.5g} m/s", [hopf]))
+                return
 
     def from_simulation(self, settled: Settled, state: State) -> None:
         if settled.motion != "periodic" or not settled.frequency_hz or len(self.families) >= MOST_BRANCHES:

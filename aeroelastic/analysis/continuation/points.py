@@ -24,6 +24,7 @@ class Cycle:
     pitch_max_deg: float
     plunge_amplitude: float
     frequency_hz: float
+    dominant_frequency_hz: float
     trivial_multiplier_error: float
     """How far the multiplier along the orbit lies from 1: a check on all the others."""
     artefact: bool
@@ -43,6 +44,7 @@ class Bifurcation:
     pitch_mean_deg: float = 0.0
     plunge_amplitude: float = 0.0
     frequency_hz: float = 0.0
+    dominant_frequency_hz: float = 0.0
     artefact: bool = False
 
 
@@ -65,6 +67,7 @@ def orbit_keys(orbit: Orbit) -> dict[str, Any]:
         "pitch_mean_deg": degrees(orbit.flow.samples.states[:, PITCH].mean()),
         "plunge_amplitude": orbit.amplitudes[0],
         "frequency_hz": 1.0 / orbit.period,
+        "dominant_frequency_hz": orbit.dominant_frequency_hz,
     }
 
 

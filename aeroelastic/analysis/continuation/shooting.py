@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from aeroelastic.analysis.motion.settled import strongest_harmonic
 from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.errors import ComputationError
 from aeroelastic.integrate.variational import TOLERANCE, LinearisedFlow, flow, linearised_flow
@@ -47,6 +48,10 @@ class Orbit:
     @property
     def period(self) -> float:
         return float(np.exp(self.unknowns[PERIOD]))
+
+    @cached_property
+    def dominant_frequency_hz(self) -> float:
+        return strongest_harmonic(self.flow.samples.states[:, PITCH]) / self.period
 
     @cached_property
     def pitch_range(self) -> tuple[float, float]:

@@ -11,11 +11,12 @@ from aeroelastic.analysis.continuation.diagram import Diagram, Hopf
 from aeroelastic.analysis.continuation.equilibria import hopf_points, trace_equilibria
 from aeroelastic.analysis.continuation.points import Bifurcation, Cycle, Equilibrium, cycle_of, orbit_keys
 from aeroelastic.analysis.continuation.shooting import Orbit
-from aeroelastic.analysis.motion.follow import Plan, follow
+from aeroelastic.analysis.motion.follow import Plan, follow, static_position
 from aeroelastic.analysis.motion.settled import Settled
 from aeroelastic.analysis.result import Interrupted
 from aeroelastic.analysis.stability.artefact import MARGIN
-from aeroelastic.analysis.stability.boundary import find_boundary, search_range
+from aeroelastic.analysis.stability.boundary import find_boundary
+from aeroelastic.analysis.stability.search import search_range
 from aeroelastic.analysis.sweep import run_sweep
 from aeroelastic.arrays import Array
 from aeroelastic.errors import ComputationError
@@ -128,7 +129,7 @@ class Survey:
         for speed in np.linspace(self.low, self.high, LARGE_START_SPEEDS).tolist():
             system = self._system.at(speed)
             try:
-                outcome = follow(system, system.held(LARGE_START), Plan())
+                outcome = follow(system, system.held(LARGE_START, static_position(system)[PLUNGE]), Plan())
             except ComputationError:
                 continue
             yield outcome.settled, outcome.state
@@ -166,7 +167,7 @@ class Survey:
             if self.low <= each.speed <= self.high
         )
         return [
-            Condition(orbit.speed, angles.min(), angles.max(), 1.0 / orbit.period)
+            Condition(orbit.speed, angles.min(), angles.max(), orbit.dominant_frequency_hz)
             for orbit in orbits
             for angles in [orbit.flow.samples.load("incidence")]
         ]
@@ -203,6 +204,7 @@ class Survey:
                     branch=owner[0] if owner else None,
                     pitch_mean_deg=degrees(hopf.rest.y[PITCH]),
                     frequency_hz=hopf.frequency_hz,
+                    dominant_frequency_hz=hopf.frequency_hz,
                     artefact=hopf.artefact,
                 )
             )

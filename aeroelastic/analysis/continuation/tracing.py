@@ -24,6 +24,9 @@ MOST_ORBITS = 1200
 LARGEST_PITCH = radians(80.0)
 LONGEST_PERIOD = 12.0
 """Relative to the first orbit's."""
+SMALL_ORBIT, VANISHED_ORBIT = 0.15, 1e-3
+"""Over the least size."""
+CLOSE_TO_HOPF = 5e-3
 BACK_AT_REST = "it shrinks to an equilibrium"
 
 
@@ -187,10 +190,18 @@ class Tracer:
             orbits += [*filter(None, found), other]
         return orbits
 
-    def _ending(self, orbit: Orbit, first: Orbit, shrinking: bool, count: int) -> tuple[str, bool] | None:
+    def _is_all_but_at_rest(self, orbit: Orbit, before: Orbit) -> bool:
+        """Small is not enough: with stall, a tiny cycle can last over a wide range of speeds."""
+        size, shrinkage = orbit.size / self.limits.least_size, before.size - orbit.size
+        if shrinkage <= 0.0 or size > SMALL_ORBIT:
+            return False
+        speed_left = abs(orbit.speed - before.speed) * orbit.size / shrinkage
+        return size < VANISHED_ORBIT or speed_left < CLOSE_TO_HOPF * orbit.speed
+
+    def _ending(self, orbit: Orbit, first: Orbit, before: Orbit, count: int) -> tuple[str, bool] | None:
         if not self.limits.lowest <= orbit.speed <= self.limits.highest:
             return "it leaves the range of speeds", True
-        if shrinking and orbit.size < 0.15 * self.limits.least_size:
+        if self._is_all_but_at_rest(orbit, before):
             return BACK_AT_REST, True
         if max(map(abs, orbit.pitch_range)) > LARGEST_PITCH:
             return "its pitch passes 80°", True
@@ -243,7 +254,7 @@ class Tracer:
             met = meets(node.orbit, onward.orbit)
             trace.events += events
             trace.orbits += self._between(node.orbit, events, onward.orbit)
-            ending = self._ending(onward.orbit, first, onward.orbit.size < node.orbit.size, len(trace.orbits))
+            ending = self._ending(onward.orbit, first, node.orbit, len(trace.orbits))
             if met or ending:
                 trace.ending, trace.complete = ending or (met or "", True)
                 return

@@ -10,13 +10,21 @@ from aeroelastic.analysis.inputs import check_speed, steady_model, time_domain_s
 from aeroelastic.analysis.mapping.design import SPEED
 from aeroelastic.analysis.motion.follow import Plan, follow
 from aeroelastic.analysis.simulate import starting_state
-from aeroelastic.analysis.stability.boundary import boundary_warnings, find_boundary
+from aeroelastic.analysis.stability.boundary import Boundary, boundary_warnings, find_boundary
+from aeroelastic.analysis.stability.caveats import caveats
+from aeroelastic.analysis.stability.falsely_unstable import ArtefactCheck, sounder_model
 from aeroelastic.errors import ComputationError, InputError
 from aeroelastic.files.case import Case, model_of
 from aeroelastic.version import __version__
 
 FLUTTER_KEYS = ("flutter_speed", "flutter_frequency_hz", "divergence_speed", "ceiling")
-MOTION_KEYS = ("pitch_amplitude_deg", "pitch_mean_deg", "plunge_amplitude", "frequency_hz")
+MOTION_KEYS = (
+    "pitch_amplitude_deg",
+    "pitch_mean_deg",
+    "plunge_amplitude",
+    "frequency_hz",
+    "dominant_frequency_hz",
+)
 
 Point = dict[str, Any]
 """A point's `index`, its results, its `error` if it failed, and its `warnings`."""
@@ -47,36 +55,43 @@ class Task:
             raise ComputationError(
                 f"A worker has aeroelastic {__version__}, not {self.version}. Install the same on all."
             )
-        points, changes, case, shared = [], None, self.case, {}
+        points, changes, case, shared, boundary = [], None, self.case, {}, None
         for index, values in zip(indices, rows, strict=True):
             point: Point = {"index": index}
             try:
                 if self.changes(values) != changes:
                     changes = None
                     case = self.case.updated(self.changes(values))
-                    shared, changes = self._stability(case), self.changes(values)
+                    boundary, changes = self._boundary(case), self.changes(values)
+                    shared = _stability(boundary)
                 point |= shared
                 if self.simulates:
                     speed = dict(zip(self.keys, values, strict=True)).get(SPEED, self.speed)
-                    motion = self._motion(case, check_speed(case, speed))
+                    motion = self._motion(case, check_speed(case, speed), boundary)
                     point |= motion | {"warnings": shared["warnings"] + motion["warnings"]}
             except (InputError, ComputationError, ArithmeticError, np.linalg.LinAlgError) as error:
                 point["error"] = " ".join(str(error).split())
             points.append(point)
         return points
 
-    def _stability(self, case: Case) -> Point:
+    def _boundary(self, case: Case) -> Boundary | None:
         if self.simulates and case.rotor and case.rotor.is_periodic:
-            return {"warnings": []}
-        model = steady_model(case, self.aero, "map without a speed")
-        boundary = find_boundary(case, model, self.method)
-        frequency = boundary.flutter.frequency_hz if boundary.flutter else None
-        values = (boundary.flutter_speed, frequency, boundary.divergence_speed, boundary.highest)
-        return dict(zip(FLUTTER_KEYS, values, strict=True)) | {"warnings": boundary_warnings(boundary, model)}
+            return None
+        return find_boundary(case, steady_model(case, self.aero, "map without a speed"), self.method)
 
-    def _motion(self, case: Case, speed: float) -> Point:
-        model = model_of(case, self.aero)
+    def _motion(self, case: Case, speed: float, boundary: Boundary | None) -> Point:
+        check = ArtefactCheck(boundary is not None and boundary.is_artefact_at(speed))
+        model, warnings = sounder_model(case, model_of(case, self.aero), check)
         system = time_domain_system(case, model, speed, "map with a speed")
-        settled, _, condition, _ = follow(system, starting_state(case, system, self.pitch_deg), self.plan)
+        settled, _, condition, *_ = follow(system, starting_state(case, system, self.pitch_deg), self.plan)
         results = {key: getattr(settled, key) for key in ("motion", *MOTION_KEYS)}
-        return results | {"warnings": range_warnings(model, [condition])}
+        return results | {"warnings": warnings + range_warnings(model, [condition])}
+
+
+def _stability(boundary: Boundary | None) -> Point:
+    if boundary is None:
+        return {"warnings": []}
+    frequency = boundary.flutter.frequency_hz if boundary.flutter else None
+    values = (boundary.flutter_speed, frequency, boundary.divergence_speed, boundary.highest)
+    warnings = caveats(boundary) + boundary_warnings(boundary)
+    return dict(zip(FLUTTER_KEYS, values, strict=True)) | {"warnings": warnings}

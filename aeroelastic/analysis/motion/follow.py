@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from math import degrees, radians
 from typing import Any, NamedTuple
@@ -9,8 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aeroelastic.aero.limits import Condition
-from aeroelastic.analysis.motion.settled import Settled, is_drifting, last_rows, measure
+from aeroelastic.analysis.motion.settled import Settled, is_drifting, is_fading, last_rows, measure
 from aeroelastic.arrays import Array
+from aeroelastic.errors import ComputationError
 from aeroelastic.integrate.integrators import start_run
 from aeroelastic.integrate.run import Run, Samples
 from aeroelastic.integrate.watch import (
@@ -25,13 +27,14 @@ from aeroelastic.integrate.watch import (
     find_repeat,
 )
 from aeroelastic.structure.section import Structure
-from aeroelastic.system.coupling import PITCH
+from aeroelastic.system.coupling import FIRST_AIR_STATE, PITCH, PLUNGE
 from aeroelastic.system.ode import State
 from aeroelastic.system.state_space import NEUTRAL_GROWTH, System
 from aeroelastic.system.stepped import SteppedSystem
 
 PITCH_LIMIT = radians(90.0)
 PLUNGE_LIMIT_SEMICHORDS = 100.0
+FARTHEST_SAG = PLUNGE_LIMIT_SEMICHORDS / 2.0
 REST_RANGE = 1e-5
 REPEAT_TOLERANCE = 1e-4
 FINAL_REPEAT_TOLERANCE = 5e-4
@@ -53,6 +56,13 @@ class Plan:
     duration: float | None = None
     tolerance: float | None = None
     history: bool = False
+    stages: int | None = None
+    """How many of the stages a run without a duration may take; all by default."""
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The arguments of `simulate` that give this plan."""
+        return {key: getattr(self, key) for key in ("integrator", "duration", "tolerance", "history")}
 
 
 class Outcome(NamedTuple):
@@ -60,6 +70,8 @@ class Outcome(NamedTuple):
     state: State
     condition: Condition
     history: Samples | None
+    fading: bool
+    """Whether an unsettled motion was dying away."""
 
 
 def release(system: System | SteppedSystem, section_state: Array) -> State:
@@ -67,6 +79,15 @@ def release(system: System | SteppedSystem, section_state: Array) -> State:
     if isinstance(system, System):
         return system.released(section_state)
     return State(np.array(section_state, dtype=float), np.empty(0))
+
+
+def static_position(system: System | SteppedSystem) -> Array:
+    """The section's states at its equilibrium; or zero, where it has none that it could be found at."""
+    with suppress(ComputationError):
+        rest = system.rest_position()
+        if abs(rest[PITCH]) < PITCH_LIMIT and abs(rest[PLUNGE]) < FARTHEST_SAG * system.structure.semichord:
+            return rest
+    return np.zeros(FIRST_AIR_STATE)
 
 
 def section_watch(structure: Structure, start: State) -> Watch:
@@ -115,7 +136,7 @@ def follow(
     began = time.perf_counter()
     shorter, longer = system.structure.periods
     run, pieces = begin(system, start, plan), []
-    stages = STAGES if isinstance(system, System) else STEPPED_STAGES
+    stages = (STAGES if isinstance(system, System) else STEPPED_STAGES)[: plan.stages]
     ends = (
         [plan.duration] if plan.duration else [run.watch.earliest_verdict + longer * each for each in stages]
     )
@@ -150,11 +171,11 @@ def follow(
         speed=system.speed, duration=run.time, solve_seconds=time.perf_counter() - began, **verdict
     )
     watch = run.watch
-    swing_hz = (settled.frequency_hz or 0.0) * (settled.period_count or 1)
-    swing_hz = swing_hz or (1.0 / longer if isinstance(system, SteppedSystem) else 0.0)
+    swing_hz = settled.dominant_frequency_hz or (1.0 / longer if isinstance(system, SteppedSystem) else 0.0)
     condition = Condition(system.speed, watch.lowest_incidence, watch.highest_incidence, swing_hz)
     history = Samples(*map(np.concatenate, zip(*pieces, strict=True))) if plan.history else None
-    return Outcome(settled, State(run.state.y.copy(), run.state.sides.copy()), condition, history)
+    fading = settled.motion == "unsettled" and is_fading(last_rows(run, watch.rows // 2))
+    return Outcome(settled, State(run.state.y.copy(), run.state.sides.copy()), condition, history, fading)
 
 
 def _growth(system: System | SteppedSystem, run: Run) -> float | None:
@@ -177,10 +198,8 @@ def _steady(pitch: float) -> dict[str, Any]:
 
 def _growing(run: Run) -> dict[str, Any]:
     rows = last_rows(run, 3)
-    return {
-        "motion": "growing",
-        "frequency_hz": measure(rows, False)["frequency_hz"] if len(rows) > 1 else None,
-    }
+    hertz = measure(rows, False)["frequency_hz"] if len(rows) > 1 else None
+    return {"motion": "growing", "frequency_hz": hertz, "dominant_frequency_hz": hertz}
 
 
 def _certain(system: System | SteppedSystem, run: Run) -> dict[str, Any] | None:

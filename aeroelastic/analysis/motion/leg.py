@@ -55,7 +55,7 @@ class Leg:
             start = self._first(system) if self.carried is None else system.carried(self.carried)
             self.carried = end = error = None
             try:
-                settled, end, condition, _ = follow(system, start, self._plan)
+                settled, end, condition, *_ = follow(system, start, self._plan)
                 self.conditions.append(condition)
                 if settled.motion != "growing":
                     self.carried = end

@@ -17,9 +17,11 @@ from aeroelastic.integrate.watch import (
     RING_ROWS,
     TIME,
     TROUGH,
+    TROUGH_TIME,
 )
 
 FEWEST_REVERSALS = 6
+SAMPLES_PER_SWING, PADDING = 16, 16
 MotionKind = Literal["steady", "periodic", "quasi-periodic", "chaotic", "growing", "unsettled"]
 
 
@@ -34,6 +36,9 @@ class Settled:
     pitch_mean_deg: float | None = None
     plunge_amplitude: float | None = None
     frequency_hz: float | None = None
+    """One over the whole period; for other motions, the mean rate of swings."""
+    dominant_frequency_hz: float | None = None
+    """Of the highest peak in the spectrum of pitch."""
     period_count: int | None = None
     """How many swings one period holds, or turns of a rotor: 2 after a period doubling."""
     lyapunov_exponent: float | None = None
@@ -58,10 +63,11 @@ def describe(settled: Settled) -> str:
         return f"{words}, resting at {mean:g}° of pitch"
     if settled.pitch_amplitude_deg is None or settled.frequency_hz is None:
         return f"{words}, stopped after {settled.duration:.3g} s"
-    period = f" (period {settled.period_count})" if (settled.period_count or 1) > 1 else ""
+    swings = settled.period_count or 1
+    period = f" ({swings} swings in {1.0 / settled.frequency_hz:.4g} s)" if swings > 1 else ""
     return (
         f"{words}{period}: pitch {mean:g}° ± {settled.pitch_amplitude_deg:.5g}°, "
-        f"plunge ± {settled.plunge_amplitude:.5g} m, {settled.frequency_hz:.5g} Hz"
+        f"plunge ± {settled.plunge_amplitude:.5g} m, {settled.dominant_frequency_hz:.5g} Hz"
     )
 
 
@@ -76,9 +82,39 @@ def is_drifting(rows: Array) -> bool:
     return bool((np.diff(np.sign(np.diff(rows[:, PEAK]))) != 0.0).sum() < FEWEST_REVERSALS)
 
 
+def is_fading(rows: Array) -> bool:
+    """Whether the largest swing of each quarter of the rows is smaller than that of the one before."""
+    if len(rows) < 8:
+        return True
+    largest = [part.max() for part in np.array_split(rows[:, PEAK] - rows[:, TROUGH], 4)]
+    return bool((np.diff(largest) < 0.0).all())
+
+
 def swings(rows: Array) -> int:
     """Cycles between the first row and the last. Harmonics add maxima to one coordinate, not to both."""
     return max(1, min(len(rows) - 1, int(rows[-1, PLUNGE_PEAKS] - rows[0, PLUNGE_PEAKS]) or len(rows)))
+
+
+def strongest_harmonic(cycle: Array) -> int:
+    """Of even samples over one period."""
+    return int(np.abs(np.fft.rfft(cycle)[1:]).argmax()) + 1
+
+
+def dominant_frequency(rows: Array, periodic: bool) -> float:
+    """In Hz. No history is kept, so the spectrum is that of half cosines through the turning points."""
+    span = float(rows[-1, TIME] - rows[0, TIME])
+    if len(rows) == 2:
+        return 1.0 / span
+    times, values = rows[:, [TROUGH_TIME, TIME]].ravel()[1:], rows[:, [TROUGH, PEAK]].ravel()[1:]
+    even = np.linspace(times[0], times[-1], SAMPLES_PER_SWING * len(rows), endpoint=False)
+    share, turn = np.modf(np.interp(even, times, np.arange(times.size)))
+    before, after = values[turn.astype(int)], values[turn.astype(int) + 1]
+    pitch = before + (after - before) * np.sin(np.pi * share / 2.0) ** 2
+    if periodic:
+        return strongest_harmonic(pitch) / span
+    window = np.hanning(pitch.size)
+    tapered = (pitch - np.average(pitch, weights=window)) * window
+    return strongest_harmonic(np.pad(tapered, (0, (PADDING - 1) * pitch.size))) / (PADDING * span)
 
 
 def measure(rows: Array, periodic: bool) -> dict[str, Any]:
@@ -89,6 +125,7 @@ def measure(rows: Array, periodic: bool) -> dict[str, Any]:
         "pitch_mean_deg": degrees((rows[-1, PITCH_AREA] - rows[0, PITCH_AREA]) / span),
         "plunge_amplitude": float(cycles[:, PLUNGE_HIGH].max() - cycles[:, PLUNGE_LOW].min()) / 2.0,
         "frequency_hz": float((1 if periodic else swings(rows)) / span),
+        "dominant_frequency_hz": dominant_frequency(rows, periodic),
         "period_count": swings(rows) if periodic else None,
         "turning_points_deg": np.degrees(cycles[:, [PEAK, TROUGH]]).ravel(),
     }

@@ -1,39 +1,41 @@
 """The flutter and divergence speeds of a case, with the cases that need care."""
 
 from dataclasses import dataclass, replace
-from math import pi, sqrt
-from typing import Literal, get_args
+from math import inf
 
 from aeroelastic.aero.harmonic import linear_model
-from aeroelastic.aero.limits import Condition, range_warnings
-from aeroelastic.aero.model import FrequencyModel, Model, StateSpaceModel, SteppedModel
-from aeroelastic.aero.registry import refusal
-from aeroelastic.analysis.inputs import check_viscous, state_space_system
+from aeroelastic.aero.limits import INCOMPRESSIBLE_OPTION, Condition, range_warnings
+from aeroelastic.aero.model import Model, SteppedModel
+from aeroelastic.analysis.inputs import check_viscous
 from aeroelastic.analysis.stability.artefact import mark_artefacts
-from aeroelastic.analysis.stability.crossings import Crossing, find_crossings, scan_speeds
+from aeroelastic.analysis.stability.crossings import Crossing, bands_of
 from aeroelastic.analysis.stability.eigenvalues import Eigenvalues
+from aeroelastic.analysis.stability.equilibrium import EquilibriumPath
+from aeroelastic.analysis.stability.search import choose_method, crossings_of, search_range, spectrum_of
 from aeroelastic.analysis.stability.spectrum import Spectrum
-from aeroelastic.errors import InputError, suggest
+from aeroelastic.arrays import Array
+from aeroelastic.errors import InputError
 from aeroelastic.files.case import Case, structure_of
 
-Method = Literal["p", "pk", "k"]
-
-HIGHEST_MACH = 0.9
-CEILING = 5.0
-"""The default ceiling, in units of b·ω·√μ with the higher natural frequency and the plunging mass."""
-FLOOR = 0.02
-"""The lowest speed searched, in units of b·ω with the lower natural frequency."""
 ONSET_AMPLITUDE_DEG = 1.0
+SAME_DIVERGENCE = 1e-3
+SHORT_OF_DIVERGENCE = 0.97
+"""Nearer than this to divergence, the twist says nothing that divergence does not."""
 
 
 @dataclass(frozen=True)
 class Boundary:
+    model: Model
     method: str
     lowest: float
     highest: float
     crossings: list[Crossing]
     spectrum: Spectrum
+    path: EquilibriumPath
     warnings: list[str]
+    cut_short: bool = False
+    """Whether `highest` is where the equilibrium leaves every model's range."""
+    smoothed_divergence: float | None = None
 
     @property
     def flutter(self) -> Crossing | None:
@@ -47,40 +49,40 @@ class Boundary:
 
     @property
     def divergence_speed(self) -> float | None:
-        return next((each.speed for each in self.crossings if each.kind == "divergence"), None)
+        crossed = (each.speed for each in self.crossings if each.kind == "divergence")
+        return self.smoothed_divergence or next(crossed, None)
+
+    @property
+    def diverges_first(self) -> bool:
+        return (self.divergence_speed or inf) < (self.flutter_speed or inf)
+
+    @property
+    def last_stable_speed(self) -> float:
+        return min(self.flutter_speed or self.highest, SHORT_OF_DIVERGENCE * (self.divergence_speed or inf))
 
     @property
     def condition(self) -> Condition:
-        """What the model meets at the headline, or at the ceiling."""
-        speed = min(self.flutter_speed or self.highest, 0.99 * (self.divergence_speed or 2.0 * self.highest))
-        incidence = (self.spectrum.twist(speed) or 0.0) + self.spectrum.structure.preset
+        """What the model meets at the headline, or at the ceiling. The caveats speak of the incidence."""
         frequency = self.flutter.frequency_hz if self.flutter else None
-        return Condition(self.flutter_speed or speed, incidence, incidence, frequency)
+        incidence = self.path.incidence(self.last_stable_speed) if self.model.has_stall else None
+        return Condition(
+            self.flutter_speed or self.last_stable_speed, incidence or 0.0, incidence or 0.0, frequency
+        )
 
+    @property
+    def has_artefact(self) -> bool:
+        return any(each.artefact for each in self.crossings)
 
-def search_range(case: Case) -> tuple[float, float]:
-    structure = structure_of(case)
-    shorter, longer = structure.periods
-    circle = 2.0 * pi * structure.semichord
-    mass_ratio = structure.plunge_mass / (pi * case.air.density * structure.semichord**2)
-    highest = min(
-        CEILING * circle / shorter * sqrt(max(mass_ratio, 4.0)), HIGHEST_MACH * case.air.speed_of_sound
-    )
-    return min(FLOOR * circle / longer, 0.01 * highest), float(f"{highest:.3g}")
+    @property
+    def artefact_warnings(self) -> list[str]:
+        return [line for line in self.warnings if INCOMPRESSIBLE_OPTION in line]
 
-
-def choose_method(case: Case, model: Model, method: str | None) -> str:
-    """Refuses a method that the model cannot serve."""
-    if method is not None and method not in get_args(Method):
-        raise InputError(f"there is no method '{method}'. {suggest(str(method), get_args(Method))}")
-    if method == "p" and not isinstance(model, StateSpaceModel):
-        raise refusal(model, "flutter's p method", StateSpaceModel)
-    if method in ("pk", "k"):
-        linear_model(model, f"flutter's {method} method")
-    hysteretic = case.plunge.structural_damping or case.pitch.structural_damping
-    if method is None and (isinstance(model, FrequencyModel) or (hysteretic and model.linear)):
-        return "pk"
-    return method or ("simulation" if isinstance(model, SteppedModel) else "p")
+    def is_artefact_at(self, speed: float) -> bool:
+        """Whether the equilibrium is unstable here only through the artefact."""
+        inside = (
+            each.onset.artefact and each.onset.speed <= speed < each.end for each in bands_of(self.crossings)
+        )
+        return any(inside) and speed < (self.flutter_speed or inf)
 
 
 def find_boundary(
@@ -88,94 +90,92 @@ def find_boundary(
     model: Model,
     method: str | None = None,
     highest: float | None = None,
-    onset_amplitude_deg: float = ONSET_AMPLITUDE_DEG,
+    onset_amplitude_deg: float | None = ONSET_AMPLITUDE_DEG,
     in_gap: bool = False,
+    also: Array | None = None,
 ) -> Boundary:
-    """Search from nearly still air to `highest`. With freeplay the spring is engaged, unless `in_gap`."""
+    """Search from nearly still air to `highest`. With freeplay the spring is engaged, unless `in_gap`.
+
+    With no `onset_amplitude_deg`, a stalled equilibrium is not simulated. `also` holds speeds to look at.
+    """
     method = choose_method(case, model, method)
     lowest, ceiling = search_range(case)
-    highest = highest or ceiling
-    lowest, ceiling = min(lowest, highest / 2.0), max(ceiling, highest)
-    if method == "simulation":
-        assert isinstance(model, SteppedModel)
-        return _with_caveats(_by_simulation(case, model, highest))
+    asked = highest or ceiling
+    if isinstance(model, SteppedModel):
+        return _by_simulation(case, model, asked)
 
-    # An instability is judged by its whole band, so the search always goes to the ceiling.
-    spectrum, crossings = _search(case, model, method, lowest, ceiling, in_gap)
-    warnings: list[str] = []
-    twin = model.incompressible_twin() if isinstance(model, StateSpaceModel) else None
-    if twin is not None:
+    # An instability is judged by its whole band, so the search goes to the ceiling whatever was asked.
+    lowest, ceiling = min(lowest, asked / 2.0), max(ceiling, asked)
+    spectrum = spectrum_of(case, model, method, in_gap)
+    path = EquilibriumPath(spectrum, model, case.air.density, lowest, ceiling)
+    ceiling = path.last_meaningful_speed() or ceiling
+    crossings, warnings = crossings_of(spectrum, lowest, ceiling, also), list[str]()
+    if (twin := model.incompressible_twin()) is not None:
         other = spectrum_of(case, twin, "p" if method == "p" else "pk", in_gap)
         crossings, warnings = mark_artefacts(
-            crossings, other, lowest, ceiling, case.air.speed_of_sound, highest
+            crossings, other, lowest, ceiling, case.air.speed_of_sound, asked
         )
-    boundary = Boundary(
-        method, lowest, highest, [each for each in crossings if each.speed <= highest], spectrum, warnings
-    )
-    if model.has_stall and isinstance(spectrum, Eigenvalues) and not in_gap:
+    highest = min(asked, ceiling)
+    crossings = [each for each in crossings if each.speed <= highest]
+    boundary = Boundary(model, method, lowest, highest, crossings, spectrum, path, warnings, ceiling < asked)
+    if in_gap:
+        return boundary
+    if model.has_stall and isinstance(spectrum, Eigenvalues) and onset_amplitude_deg:
         boundary = _with_stall_onset(boundary, spectrum, ceiling, onset_amplitude_deg)
-    return _with_caveats(boundary)
+    return _with_smoothed_divergence(boundary, asked)
 
 
-def boundary_warnings(boundary: Boundary, model: Model) -> list[str]:
-    return boundary.warnings + range_warnings(model, [boundary.condition])
+def boundary_warnings(boundary: Boundary) -> list[str]:
+    return boundary.warnings + range_warnings(boundary.model, [boundary.condition])
 
 
-def spectrum_of(case: Case, model: Model, method: str, in_gap: bool = False) -> Spectrum:
-    typical = search_range(case)[1] / 10.0
-    if method == "p":
-        return Eigenvalues(state_space_system(case, model, typical, "flutter's p method"), in_gap)
-    from aeroelastic.analysis.stability.matched import KRoots, PKRoots
-    from aeroelastic.system.harmonic import HarmonicSystem
-
-    linear = linear_model(model, f"flutter's {method} method")
-    system = HarmonicSystem(structure_of(case), case.air.density, linear, in_gap)
-    return PKRoots(system) if method == "pk" else KRoots(system, typical)
+def root_boundary(case: Case, model: Model, highest: float | None = None) -> Boundary:
+    """By eigenvalues alone. A time-stepped model is stood for by its attached flow."""
+    if isinstance(model, SteppedModel):
+        model = linear_model(model, "The check for artefacts", attached_part=True)
+    return find_boundary(case, model, highest=highest, onset_amplitude_deg=None)
 
 
-def _search(
-    case: Case, model: Model, method: str, lowest: float, highest: float, in_gap: bool
-) -> tuple[Spectrum, list[Crossing]]:
-    spectrum = spectrum_of(case, model, method, in_gap)
-    crossings = find_crossings(spectrum, lowest, highest)
-    if method == "p":
-        return spectrum, crossings
-    from aeroelastic.analysis.stability.matched import MatchedRoots, PKRoots, StaticMargin
-
-    assert isinstance(spectrum, MatchedRoots)
-    if method == "k":
-        # A V-g curve can bend back through its crossing, so the true damping gives the direction.
-        true = PKRoots(spectrum.system)
-        crossings = [
-            replace(each, destabilising=true.grows_past(each.speed, 2.0 * pi * each.frequency_hz))
-            for each in crossings
-        ]
-    crossings += find_crossings(StaticMargin(spectrum.system), lowest, highest)
-    return spectrum, sorted(crossings, key=lambda each: each.speed)
-
-
-def _by_simulation(case: Case, model: SteppedModel, highest: float) -> Boundary:
+def _by_simulation(case: Case, model: SteppedModel, asked: float) -> Boundary:
     from aeroelastic.analysis.stability.identified import IdentifiedRoots
     from aeroelastic.system.stepped import SteppedSystem
 
     check_viscous(case, f"flutter with '{model.name}'")
+    artefacts, warnings = list[Crossing](), list[str]()
+    if (twin := model.incompressible_twin()) and (attached := root_boundary(case, model, asked)).has_artefact:
+        # The search ends at the first instability, so the artefact would hide the real one.
+        model, artefacts = twin, [each for each in attached.crossings if each.artefact]
+        warnings = [*attached.artefact_warnings, f"The speeds of '{model.name}' are those with that option."]
     structure = structure_of(case)
     engaged = replace(structure, pitch=replace(structure.pitch, gap=None))
-    spectrum = IdentifiedRoots(SteppedSystem(engaged, case.air.density, model, highest))
-    lowest = min(search_range(case)[1] / 40.0, highest / 2.0)
+    spectrum = IdentifiedRoots(SteppedSystem(engaged, case.air.density, model, asked))
+    lowest = min(search_range(case)[1] / 40.0, asked / 2.0)
     while not spectrum.resolves(lowest):
         lowest *= 1.05
-        if lowest >= highest:
+        if lowest >= asked:
             raise InputError(
-                f"The step of '{model.name}' is too long for this section's modes below {highest:.4g} m/s. "
+                f"The step of '{model.name}' is too long for this section's modes below {asked:.4g} m/s. "
                 "Search to a higher speed, or choose another model."
             )
-    crossings = spectrum.first_crossing(lowest, highest)
-    note = (
+    path = EquilibriumPath(spectrum, model, case.air.density, lowest, asked)
+    highest = path.last_meaningful_speed() or asked
+    crossings = sorted(artefacts + spectrum.first_crossing(lowest, highest), key=lambda each: each.speed)
+    warnings.append(
         f"'{model.name}' is time-stepped: growth rates come from short simulations, "
         f"from {lowest:.4g} m/s up to the first instability."
     )
-    return Boundary("simulation", lowest, highest, crossings, spectrum, [note])
+    boundary = Boundary(
+        model, "simulation", lowest, highest, crossings, spectrum, path, warnings, highest < asked
+    )
+    return _with_smoothed_divergence(boundary, asked)
+
+
+def _with_smoothed_divergence(boundary: Boundary, asked: float) -> Boundary:
+    crossed = boundary.divergence_speed
+    end = crossed * (1.0 - SAME_DIVERGENCE) if crossed else asked
+    if boundary.method == "simulation":
+        end = min(end, boundary.flutter_speed or end)
+    return replace(boundary, smoothed_divergence=boundary.path.smoothed_divergence(end))
 
 
 def _with_stall_onset(
@@ -184,7 +184,7 @@ def _with_stall_onset(
     end = min(boundary.flutter_speed or boundary.highest, boundary.highest)
     first = next((each for each in spectrum.known_speeds().tolist() if spectrum.is_stalled(each)), end)
     speeds = sorted(
-        each for each in {*scan_speeds(boundary.lowest, ceiling).tolist(), first, end} if each <= end
+        each for each in {*spectrum.scan(boundary.lowest, ceiling).tolist(), first, end} if each <= end
     )
     stalled = [each for each in speeds if spectrum.is_stalled(each)]
     if not stalled:
@@ -205,15 +205,3 @@ def _with_stall_onset(
     )
     crossings = sorted(boundary.crossings + ([onset] if onset else []), key=lambda each: each.speed)
     return replace(boundary, crossings=crossings, warnings=[*boundary.warnings, warning])
-
-
-def _with_caveats(boundary: Boundary) -> Boundary:
-    flutter, divergence = boundary.flutter_speed, boundary.divergence_speed
-    if boundary.lowest in (flutter, divergence):
-        boundary.warnings.append(
-            f"The section is already unstable at the lowest speed searched, {boundary.lowest:.3g} m/s, "
-            "so that speed is only an upper bound."
-        )
-    if flutter and divergence and divergence < flutter:
-        boundary.warnings.append(f"The section diverges at {divergence:.5g} m/s, before it flutters.")
-    return boundary

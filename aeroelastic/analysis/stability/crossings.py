@@ -1,7 +1,8 @@
 """Every speed at which a root passes between stable and unstable."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
@@ -10,7 +11,6 @@ from aeroelastic.analysis.stability.spectrum import Spectrum
 from aeroelastic.arrays import Array
 from aeroelastic.system.state_space import NEUTRAL_GROWTH
 
-SCAN_POINTS = 64
 PRECISION = 1e-10
 STATIC_FREQUENCY = 1e-4
 """A root below this share of the lower natural frequency does not oscillate."""
@@ -36,8 +36,39 @@ class Crossing:
     """Whether it was found by simulation."""
 
 
-def scan_speeds(lowest: float, highest: float) -> Array:
-    return np.asarray(lowest * (highest / lowest) ** (np.arange(SCAN_POINTS) / (SCAN_POINTS - 1)))
+class Band(NamedTuple):
+    """A range of speeds in which one root is unstable."""
+
+    onset: Crossing
+    recovery: Crossing | None
+
+    @property
+    def end(self) -> float:
+        return self.recovery.speed if self.recovery else float("inf")
+
+
+def bands_of(crossings: list[Crossing], kind: str = "flutter") -> list[Band]:
+    bands: list[Band] = []
+    for crossing in (each for each in crossings if each.kind == kind):
+        unclosed = [band for band in bands if band.recovery is None]
+        if crossing.destabilising:
+            bands.append(Band(crossing, None))
+        elif unclosed:
+            band = min(unclosed, key=lambda band: abs(band.onset.frequency_hz - crossing.frequency_hz))
+            bands[bands.index(band)] = Band(band.onset, crossing)
+    return bands
+
+
+def without_wiggles(crossings: list[Crossing], in_stall: Callable[[float], bool]) -> list[Crossing]:
+    """In stall each wiggle of a polar makes a band. All after the first are given as one."""
+    dropped: set[Crossing | None] = set()
+    for kind in ("flutter", "divergence"):
+        real = [each for each in crossings if not (each.artefact or each.simulated)]
+        later = [band for band in bands_of(real, kind)[1:] if in_stall(band.onset.speed)]
+        if len(later) > 1:
+            last = max(later, key=lambda band: band.end)
+            dropped |= {each for band in later for each in band} - {later[0].onset, last.recovery}
+    return [each for each in crossings if each not in dropped]
 
 
 def _growth(spectrum: Spectrum, speeds: Array) -> Array:
@@ -98,14 +129,32 @@ def moved_crossing(spectrum: Spectrum, original: Spectrum, speed: float) -> floa
     return None
 
 
-def find_crossings(spectrum: Spectrum, lowest: float, highest: float) -> list[Crossing]:
-    """In order of speed. A root that is unstable from the start is given as crossing at `lowest`."""
-    speeds = _with_edges(spectrum, scan_speeds(lowest, highest))
+def unstable_from_the_start(spectrum: Spectrum, lowest: float) -> list[Crossing]:
+    """Such a root is given as crossing at `lowest`."""
+    born = spectrum.at(lowest)[_growth(spectrum, np.array([lowest]))[0] > 0.0]
+    return [_crossing(spectrum, lowest, root, True) for root in born if root.imag >= 0.0]
+
+
+def unexplained(spectrum: Spectrum, crossings: list[Crossing], speeds: Array) -> bool:
+    """Whether a mode oscillates and grows at any of the speeds, outside every band."""
+    growing = ((_growth(spectrum, speeds) > 0.0) & (spectrum.roots(speeds).imag > 0.0)).any(axis=1)
+    for band in bands_of(crossings) + bands_of(crossings, "divergence"):
+        growing &= (speeds < band.onset.speed) | (speeds > band.end)
+    return bool(growing.any())
+
+
+def find_crossings(
+    spectrum: Spectrum, lowest: float, highest: float, also: Array | None = None
+) -> list[Crossing]:
+    """In order of speed. `also` holds further speeds to look at."""
+    speeds = spectrum.scan(lowest, highest)
+    if also is not None:
+        speeds = np.union1d(speeds, also[(lowest < also) & (also < highest)])
+    speeds = _with_edges(spectrum, speeds)
     if humps := _hidden_humps(spectrum, speeds):
         speeds = np.union1d(speeds, humps)
     unstable = _growth(spectrum, speeds) > 0.0
-    born = spectrum.at(lowest)[unstable[0]]
-    crossings = [_crossing(spectrum, lowest, root, True) for root in born if root.imag >= 0.0]
+    crossings = unstable_from_the_start(spectrum, lowest)
     conjugate = None
     for cell, rank in zip(*np.nonzero(unstable[1:] != unstable[:-1]), strict=True):
         if (cell, rank) == conjugate:

@@ -20,15 +20,17 @@ FREE_ROOT = 1e-6
 class Eigenvalues(Spectrum):
     paired = True
 
-    def __init__(self, system: System, in_gap: bool = False) -> None:
+    def __init__(self, system: System, in_gap: bool = False, tip: float = 0.0) -> None:
         super().__init__(system.structure)
-        self.system, self._in_gap = system, in_gap
+        self.system, self._in_gap, self._tip = system, in_gap, tip
         self._rests: dict[float, State | None] = {}
+        self._matrices: dict[float, Array] = {}
         self._unloaded = self._unloaded_rest()
+        self.is_unloaded = self._unloaded is not None
 
     def _unloaded_rest(self) -> State | None:
         """The equilibrium at every speed, where the air puts no steady load on the section."""
-        if not self.system.model.uses_constants:
+        if not (self.system.model.depends_on_speed or self._tip):
             with suppress(NoEquilibriumError):
                 rest = self.system.rest(self._in_gap)
                 loads = self.system.ode.evaluate(rest)[0]
@@ -37,11 +39,7 @@ class Eigenvalues(Spectrum):
         return None
 
     def _matrix(self, speed: float) -> Array | None:
-        system, self._rests[speed] = self.system.at(speed), None
-        with suppress(NoEquilibriumError):
-            rest = self._rests[speed] = system.rest(self._in_gap)
-            return system.ode.jacobian(rest)
-        return None
+        return None if self._rest(speed) is None else self._matrices[speed]
 
     def _solve(self, speeds: Array) -> ComplexArray:
         if self._unloaded is not None:
@@ -62,7 +60,10 @@ class Eigenvalues(Spectrum):
         if self._unloaded is not None:
             return self._unloaded
         if speed not in self._rests:
-            self._matrix(speed)
+            system, self._rests[speed] = self.system.at(speed), None
+            with suppress(NoEquilibriumError):
+                rest = self._rests[speed] = system.rest(self._in_gap, self._tip)
+                self._matrices[speed] = system.ode.jacobian(rest)
         return self._rests[speed]
 
     def twist(self, speed: float) -> float | None:

@@ -1,5 +1,6 @@
 """Roots of a section with a time-stepped model, identified from short simulations."""
 
+from functools import cache
 from math import radians
 
 import numpy as np
@@ -11,6 +12,7 @@ from aeroelastic.analysis.stability.spectrum import MISSING, Spectrum
 from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.progress import progress
 from aeroelastic.system.coupling import PITCH
+from aeroelastic.system.statics import NoEquilibriumError
 from aeroelastic.system.stepped import SteppedSystem
 
 DISTURBANCE = radians(0.05)
@@ -21,7 +23,6 @@ SAMPLES_PER_PERIOD = 10
 FEWEST_STEPS_PER_PERIOD = 5.0
 NOISE = 2e-3
 """Parts of the motion smaller than this share are left out."""
-SCAN_POINTS = 18
 PRECISION = 5e-4
 SLOW_GROWTH = 1e-4
 """Growth below this share of the lower natural frequency cannot be told from none."""
@@ -31,13 +32,18 @@ class IdentifiedRoots(Spectrum):
     """A linear map fitted to the second half of a small free motion gives the roots that remain in it."""
 
     paired = True
+    scan_points = 18
 
     def __init__(self, system: SteppedSystem) -> None:
         super().__init__(system.structure)
         self.system = system
+        self._rest = cache(lambda speed: system.at(speed).rest_position())
 
     def twist(self, speed: float) -> float | None:
-        return float(self.system.at(speed).rest()[PITCH])
+        try:
+            return float(self._rest(speed)[PITCH])
+        except NoEquilibriumError:
+            return None
 
     def resolves(self, speed: float) -> bool:
         return self.structure.periods[0] >= FEWEST_STEPS_PER_PERIOD * self.system.at(speed).time_step
@@ -47,7 +53,7 @@ class IdentifiedRoots(Spectrum):
 
     def _identify(self, system: SteppedSystem) -> ComplexArray:
         shorter, longer = self.structure.periods
-        start, duration = system.rest(), PERIODS * longer
+        start, duration = self._rest(system.speed).copy(), PERIODS * longer
         limit = abs(start[PITCH]) + LINEAR_RANGE * DISTURBANCE
         start[:2] += DISTURBANCE * system.scales[:2]
         run = begin(system, release(system, start), Plan(duration=duration))
@@ -68,9 +74,11 @@ class IdentifiedRoots(Spectrum):
 
     def _lost_stiffness(self, speed: float) -> float:
         """Positive past divergence. A slow real root is lost among the wake's, so statics decide this."""
+        if self.twist(speed) is None:
+            return 1.0
         system = self.system.at(speed)
         probe = np.array([0.0, 1e-2 * DISTURBANCE, 0.0, 0.0])
-        rest = system.rest()
+        rest = self._rest(speed)
         up, down = (system.net_forces(y, system.start(y)[1])[PITCH] for y in (rest + probe, rest - probe))
         return float((up - down) / (2.0 * probe[PITCH] * self.structure.stiffnesses[PITCH]))
 
@@ -90,11 +98,11 @@ class IdentifiedRoots(Spectrum):
             return self._fastest_oscillation(speed).real / self.scale - SLOW_GROWTH
 
         below = None
-        with progress("Simulating", SCAN_POINTS) as report:
-            for speed in np.geomspace(lowest, highest, SCAN_POINTS).tolist():
+        with progress("Simulating", self.scan_points) as report:
+            for speed in self.scan(lowest, highest).tolist():
                 diverges = self._lost_stiffness(speed) > 0.0
                 if diverges and below is not None:
-                    speed = brentq(self._lost_stiffness, below, speed)
+                    speed = (1.0 - 1e-9) * brentq(self._lost_stiffness, below, speed)
                 if not (diverges and below is None) and growth(speed) > 0.0:
                     speed = speed if below is None else brentq(growth, below, speed, rtol=PRECISION)
                     hertz = abs(self._fastest_oscillation(speed).imag) / (2.0 * np.pi)

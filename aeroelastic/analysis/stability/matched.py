@@ -5,7 +5,6 @@ mismatch is scanned over frequency and every change of sign is bracketed, so onl
 """
 
 from abc import abstractmethod
-from collections.abc import Callable
 
 import numpy as np
 from scipy.optimize import brentq
@@ -17,7 +16,8 @@ from aeroelastic.system.harmonic import HarmonicEquations, HarmonicSystem
 from aeroelastic.system.statics import NoEquilibriumError
 
 MOST_ROOTS = 12
-SCAN_POINTS = 120
+SCAN_POINTS = 80
+SECANT_STEPS, MATCHED = 7, 1e-12
 LOWEST_FREQUENCY = 0.01
 """As a share of the lower natural frequency. Slower motion is divergence, which `StaticMargin` finds."""
 
@@ -66,28 +66,38 @@ class MatchedRoots(HarmonicSpectrum):
             np.abs(np.linalg.eigvals(np.abs(np.linalg.inv(equations.mass)) @ stiffness)).max()
         )
         trials = np.geomspace(LOWEST_FREQUENCY * self.scale, highest, SCAN_POINTS)
-        above = self._branches(equations, trials).imag > trials[:, None]
+        misses = self._branches(equations, trials).imag - trials[:, None]
+        cells, branches = np.nonzero((misses[1:] > 0.0) != (misses[:-1] > 0.0))
+        if not cells.size:
+            return []
 
-        def on(branch: int) -> Callable[[float], complex]:
-            return lambda frequency: complex(self._branches(equations, np.array([frequency]))[0, branch])
+        # The mismatch is nearly straight, so a few secant steps, taken for all roots at once, settle most.
+        low, high = trials[cells], trials[cells + 1]
+        old, new, old_miss, miss = low, high, misses[cells, branches], misses[cells + 1, branches]
+        for _ in range(SECANT_STEPS):
+            step = np.divide(miss * (new - old), old_miss - miss, out=0.0 * miss, where=miss != old_miss)
+            old, old_miss, new = new, miss, np.clip(new + step, low, high)
+            roots = self._branches(equations, new)[np.arange(new.size), branches]
+            miss = roots.imag - new
+            if (np.abs(miss) < MATCHED * new).all():
+                break
+        for index in np.flatnonzero(np.abs(miss) >= MATCHED * new):
+            roots[index] = self._bracketed(equations, branches[index], low[index], high[index])
+        return list(roots[~np.isnan(roots)])
 
-        roots = []
-        for cell, branch in zip(*np.nonzero(above[1:] != above[:-1]), strict=True):
-            root_at = on(branch)
-            frequency = brentq(lambda w, at=root_at: at(w).imag - w, *trials[cell : cell + 2], rtol=1e-12)
-            root = root_at(frequency)
-            if abs(root.imag - frequency) < 1e-8 * frequency:
-                roots.append(root)
-        return roots
+    def _bracketed(self, equations: HarmonicEquations, branch: int, low: float, high: float) -> complex:
+        """`MISSING` where the mismatch only jumps past zero."""
+
+        def root_at(frequency: float) -> complex:
+            return complex(self._branches(equations, np.array([frequency]))[0, branch])
+
+        frequency = brentq(lambda each: root_at(each).imag - each, low, high, rtol=MATCHED)
+        root = root_at(frequency)
+        return root if abs(root.imag - frequency) < 1e-8 * frequency else MISSING
 
 
 class PKRoots(MatchedRoots):
     """(M p² + C p + K(1 + ig) − A(ω)) x = 0, with Im p = ω."""
-
-    def grows_past(self, speed: float, frequency: float) -> bool:
-        """Whether the root that is neutral here is unstable just above this speed."""
-        roots = self.at(speed * (1.0 + 1e-4))
-        return bool(roots[np.argmin(np.nan_to_num(np.abs(roots - 1j * frequency), nan=np.inf))].real > 0.0)
 
     def _branches(self, equations: HarmonicEquations, frequency: Array) -> ComplexArray:
         # The apparent mass joins the structure's, so that damping stays right as the speed goes to zero.

@@ -16,6 +16,9 @@ class Spectrum(ABC):
 
     paired: bool = False
     """Whether each oscillatory root comes with its conjugate."""
+    is_unloaded: bool = False
+    """True if the equilibrium is known to be the same at every speed."""
+    scan_points: int = 64
 
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
@@ -29,6 +32,11 @@ class Spectrum(ABC):
     @abstractmethod
     def twist(self, speed: float) -> float | None:
         """Of the equilibrium, if there is one."""
+
+    def scan(self, lowest: float, highest: float) -> Array:
+        """The speeds that a search starts from."""
+        shares = np.arange(self.scan_points) / (self.scan_points - 1)
+        return np.append(lowest * (highest / lowest) ** shares[:-1], highest)
 
     def is_stalled(self, speed: float) -> bool:
         return False
