@@ -177,15 +177,17 @@ class System:
     def _steady_loads(self, pitch: float) -> Coefficients:
         return self.model.steady_loads(self.speed, pitch + self.structure.preset, self._air)
 
-    def _resting(self, rest: Rest) -> State:
+    def resting(self, rest: Rest) -> State:
         state = self.held(rest.pitch, rest.plunge)
         state.sides[:FIRST_AIR_GUARD] = np.where([rest.above_gap, rest.below_gap], 1.0, -1.0)
         return state
 
     def rest(self, in_gap: bool = False, tip: float = 0.0) -> State:
         """The equilibrium; see `find_rest`."""
-        section = self.parameters.section
-        return self._resting(find_rest(self.structure, section, self._steady_loads, in_gap, tip))
+        return self.resting(self.balance(in_gap, tip))
+
+    def balance(self, in_gap: bool = False, tip: float = 0.0) -> Rest:
+        return find_rest(self.structure, self.parameters.section, self._steady_loads, in_gap, tip)
 
     def rest_position(self) -> Array:
         """The section's states where it waits to be disturbed."""
@@ -193,7 +195,7 @@ class System:
 
     def all_rests(self) -> list[State]:
         return list(
-            map(self._resting, find_all_rests(self.structure, self.parameters.section, self._steady_loads))
+            map(self.resting, find_all_rests(self.structure, self.parameters.section, self._steady_loads))
         )
 
     def is_at_rest(self, state: State) -> bool:

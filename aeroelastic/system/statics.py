@@ -29,6 +29,8 @@ class Rest(NamedTuple):
     pitch: float
     above_gap: bool
     below_gap: bool
+    opposed: bool = False
+    """Whether it lies against the push of the load, so that no section would come to it."""
 
     @property
     def section_state(self) -> Array:
@@ -58,12 +60,15 @@ def find_rest(
     def forces(plunge: float, twist: float) -> tuple[float, float]:
         return net_forces(section, np.array([plunge, twist, 0.0, 0.0]), above, below, loads_at(twist))
 
+    opposed = False
     if not in_gap:
         if structure.pitch.gap:
             above = forces(0.0, pitch)[PITCH] >= 0.0
             below, pitch = not above, high if above else low
-        pitch = _balance(lambda twist: forces(0.0, twist)[PITCH] / structure.pitch.stiffness[0], pitch + tip)
-    return _sagged(structure, forces, pitch, above, below)
+        start = pitch + tip
+        pitch = _balance(lambda twist: forces(0.0, twist)[PITCH] / structure.pitch.stiffness[0], start)
+        opposed = (pitch - start) * forces(0.0, start)[PITCH] < 0.0
+    return _sagged(structure, forces, pitch, above, below)._replace(opposed=opposed)
 
 
 def find_waiting_rest(

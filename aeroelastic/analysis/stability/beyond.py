@@ -74,7 +74,7 @@ def _buckled_flutter(case: Case, boundary: Boundary) -> Crossing | None:
     for tip in (TIP, -TIP) if lowest < boundary.highest else ():
         spectrum = spectrum_of(case, model, "p" if boundary.method == "p" else "pk", tip=tip)
         path = EquilibriumPath(spectrum, model, case.air.density, lowest, boundary.highest)
-        highest = path.last_meaningful_speed() or boundary.highest
+        highest = path.end().speed
         for each in crossings_of(spectrum, lowest, highest) if highest > lowest else ():
             moved = abs((spectrum.twist(each.speed) or 0.0) - (boundary.spectrum.twist(each.speed) or 0.0))
             if each.kind == "divergence":

@@ -108,8 +108,8 @@ def find_boundary(
     lowest, ceiling = min(lowest, asked / 2.0), max(ceiling, asked)
     spectrum = spectrum_of(case, model, method, in_gap)
     path = EquilibriumPath(spectrum, model, case.air.density, lowest, ceiling)
-    ceiling = path.last_meaningful_speed() or ceiling
-    crossings, warnings = crossings_of(spectrum, lowest, ceiling, also), list[str]()
+    ceiling = (end := path.end()).speed
+    crossings, warnings = crossings_of(spectrum, lowest, ceiling, also) + end.crossings, list[str]()
     if (twin := model.incompressible_twin()) is not None:
         other = spectrum_of(case, twin, "p" if method == "p" else "pk", in_gap)
         crossings, warnings = mark_artefacts(
@@ -117,7 +117,9 @@ def find_boundary(
         )
     highest = min(asked, ceiling)
     crossings = [each for each in crossings if each.speed <= highest]
-    boundary = Boundary(model, method, lowest, highest, crossings, spectrum, path, warnings, ceiling < asked)
+    boundary = Boundary(
+        model, method, lowest, highest, crossings, spectrum, path, warnings, ceiling < asked and not end.folds
+    )
     if in_gap:
         return boundary
     if model.has_stall and isinstance(spectrum, Eigenvalues) and onset_amplitude_deg:
@@ -158,14 +160,23 @@ def _by_simulation(case: Case, model: SteppedModel, asked: float) -> Boundary:
                 "Search to a higher speed, or choose another model."
             )
     path = EquilibriumPath(spectrum, model, case.air.density, lowest, asked)
-    highest = path.last_meaningful_speed() or asked
-    crossings = sorted(artefacts + spectrum.first_crossing(lowest, highest), key=lambda each: each.speed)
+    highest = (end := path.end()).speed
+    found = spectrum.first_crossing(lowest, highest) or end.crossings
+    crossings = sorted(artefacts + found, key=lambda each: each.speed)
     warnings.append(
         f"'{model.name}' is time-stepped: growth rates come from short simulations, "
         f"from {lowest:.4g} m/s up to the first instability."
     )
     boundary = Boundary(
-        model, "simulation", lowest, highest, crossings, spectrum, path, warnings, highest < asked
+        model,
+        "simulation",
+        lowest,
+        highest,
+        crossings,
+        spectrum,
+        path,
+        warnings,
+        highest < asked and not end.folds,
     )
     return _with_smoothed_divergence(boundary, asked)
 

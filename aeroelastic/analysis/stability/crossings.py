@@ -119,6 +119,22 @@ def _crossing(spectrum: Spectrum, speed: float, root: complex, destabilising: bo
     )
 
 
+def _newly_unstable(spectrum: Spectrum, speeds: Array, rank: int) -> complex:
+    """Across a jump the ranks shift, so the root is one of the kind, real or not, that has gained in number."""
+    stable, unstable = (
+        roots[rates > 0.0]
+        for roots, rates in zip(spectrum.roots(speeds), _growth(spectrum, speeds), strict=True)
+    )
+    root = complex(spectrum.at(speeds[1])[rank])
+    if (
+        root.imag
+        and (unstable.imag != 0.0).sum() <= (stable.imag != 0.0).sum()
+        and (unstable.imag == 0.0).any()
+    ):
+        return complex(unstable[unstable.imag == 0.0][0])
+    return root
+
+
 def moved_crossing(spectrum: Spectrum, original: Spectrum, speed: float) -> float | None:
     """Where the root that turns unstable at `speed` in `original` does so in a nearby spectrum."""
     rank = int((_growth(original, np.array([speed * (1.0 - 1e-6)])) > 0.0).sum())
@@ -164,7 +180,8 @@ def find_crossings(
         root = spectrum.at(speed)[rank]
         if not abs(root.real) < 1e-6 * spectrum.scale:
             # A jump, or a branch point. Its nature shows on the unstable side.
-            root = spectrum.at(speed * (1.0 + (10.0 if rising else -10.0) * PRECISION))[rank]
+            sides = speed * (1.0 + (10.0 if rising else -10.0) * PRECISION * np.array([-1.0, 1.0]))
+            root = _newly_unstable(spectrum, sides, rank)
             if not spectrum.paired and root.imag and abs(root.real) > 1e-3 * spectrum.scale:
                 continue  # A matched root that is born unstable has crossed nothing.
         crossings.append(_crossing(spectrum, speed, root, rising))

@@ -25,6 +25,7 @@ class Eigenvalues(Spectrum):
         self.system, self._in_gap, self._tip = system, in_gap, tip
         self._rests: dict[float, State | None] = {}
         self._matrices: dict[float, Array] = {}
+        self._opposed: set[float] = set()
         self._unloaded = self._unloaded_rest()
         self.is_unloaded = self._unloaded is not None
 
@@ -62,13 +63,18 @@ class Eigenvalues(Spectrum):
         if speed not in self._rests:
             system, self._rests[speed] = self.system.at(speed), None
             with suppress(NoEquilibriumError):
-                rest = self._rests[speed] = system.rest(self._in_gap, self._tip)
+                balance = system.balance(self._in_gap, self._tip)
+                rest = self._rests[speed] = system.resting(balance)
+                self._opposed |= {speed} if balance.opposed else set()
                 self._matrices[speed] = system.ode.jacobian(rest)
         return self._rests[speed]
 
     def twist(self, speed: float) -> float | None:
         rest = self._rest(speed)
         return None if rest is None else float(rest.y[PITCH])
+
+    def is_lost(self, speed: float) -> bool:
+        return super().is_lost(speed) or speed in self._opposed
 
     def rough_cells(self, speeds: Array) -> NDArray[np.bool_]:
         if self._unloaded is not None or not self.system.model.has_stall:

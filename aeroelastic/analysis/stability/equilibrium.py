@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from math import radians
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
@@ -9,6 +10,7 @@ from scipy.optimize import brentq
 from aeroelastic.aero.airfoil import constants_at
 from aeroelastic.aero.limits import DEEPEST_STALL, attached_range
 from aeroelastic.aero.model import Model
+from aeroelastic.analysis.stability.crossings import Crossing
 from aeroelastic.analysis.stability.spectrum import Spectrum
 from aeroelastic.system.coupling import PITCH, air_forces, section_parameters
 
@@ -16,9 +18,20 @@ NEAR_STALL = 2.0 / 3.0
 """The share of the way from zero lift to the stall angle from which a modest swing reaches stall."""
 LEAST_TWIST = radians(10.0)
 """A section that is preset deep in stall is still followed through this much twist."""
-PRECISION = 1e-3
+PRECISION, END_PRECISION = 1e-3, 1e-6
+LEAST_SNAP = radians(1.0)
 SLOPE_STEP = 1e-5
 DIVERGENCE_SCAN_POINTS = 12
+
+
+class End(NamedTuple):
+    speed: float
+    folds: bool = False
+    """Whether the section snaps away there, which is divergence."""
+
+    @property
+    def crossings(self) -> list[Crossing]:
+        return [Crossing(self.speed, "divergence", 0.0, True)] * self.folds
 
 
 class EquilibriumPath:
@@ -54,12 +67,14 @@ class EquilibriumPath:
         incidence = self.incidence(speed)
         return 0.0 if incidence is None else self._stall_share(speed, incidence)
 
-    def _first_speed(self, holds: Callable[[float], bool], end: float) -> tuple[float, float] | None:
+    def _first_speed(
+        self, holds: Callable[[float], bool], end: float, precision: float = PRECISION
+    ) -> tuple[float, float] | None:
         """Close speeds on either side of the first at which something holds."""
         below = None
         for speed in [*(each for each in self._speeds if each < end), end]:
             if holds(speed):
-                while below and speed - below > PRECISION * speed:
+                while below and speed - below > precision * speed:
                     middle = (below + speed) / 2.0
                     below, speed = (below, middle) if holds(middle) else (middle, speed)
                 return below or speed, speed
@@ -71,13 +86,21 @@ class EquilibriumPath:
         found = self._first_speed(lambda speed: self.stall_share(speed) > NEAR_STALL, end)
         return found[1] if found else None
 
-    def last_meaningful_speed(self) -> float | None:
-        """Above it the section rests at an incidence at which no model holds. None if it never does."""
+    def end(self) -> End:
+        """Where the equilibrium vanishes, or passes the incidence up to which any model holds."""
+        lowest, highest = self._speeds[0], self._speeds[-1]
         if self.is_linear or self._spectrum.is_unloaded:
-            return None
-        limit = max(DEEPEST_STALL, abs(self.incidence(self._speeds[0]) or 0.0) + LEAST_TWIST)
-        found = self._first_speed(lambda speed: abs(self.incidence(speed) or 0.0) > limit, self._speeds[-1])
-        return found[0] if found else None
+            return End(highest)
+        limit = max(DEEPEST_STALL, abs(self.incidence(lowest) or 0.0) + LEAST_TWIST)
+
+        def is_over(speed: float) -> bool:
+            return self._spectrum.is_lost(speed) or abs(self.incidence(speed) or 0.0) > limit
+
+        found = self._first_speed(is_over, highest, END_PRECISION)
+        if found is None:
+            return End(highest)
+        before, after = (self.incidence(speed) or 0.0 for speed in found)
+        return End(found[0], self._spectrum.is_lost(found[1]) or abs(after - before) > LEAST_SNAP)
 
     def _lost_stiffness(self, speed: float) -> float:
         """The slope of the air's moment at zero lift over that of the spring, less one."""

@@ -33,6 +33,9 @@ class HarmonicSpectrum(Spectrum):
         except NoEquilibriumError:
             return None
 
+    def is_lost(self, speed: float) -> bool:
+        return super().is_lost(speed) or self.system.rest(speed).opposed
+
 
 class StaticMargin(HarmonicSpectrum):
     """One real number that passes zero where the steady stiffness does."""

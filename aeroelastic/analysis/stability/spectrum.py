@@ -33,6 +33,10 @@ class Spectrum(ABC):
     def twist(self, speed: float) -> float | None:
         """Of the equilibrium, if there is one."""
 
+    def is_lost(self, speed: float) -> bool:
+        """Whether the section has no equilibrium that the load pushes it to."""
+        return self.twist(speed) is None
+
     def scan(self, lowest: float, highest: float) -> Array:
         """The speeds that a search starts from."""
         shares = np.arange(self.scan_points) / (self.scan_points - 1)

@@ -1,0 +1,47 @@
+"""All the checks of one section."""
+
+import signal
+import time
+import traceback
+import warnings
+
+import aeroelastic as ae
+from studies.net import linear, nonlinear
+from studies.net.sections import draw
+
+ROUTES = {"linear": linear, "nonlinear": nonlinear}
+LONGEST_SECONDS = 400
+"""A section that takes longer has hung."""
+
+
+def section(routes: str, seed: int) -> ae.Case:
+    return draw(seed, ROUTES[routes].MODELS)
+
+
+def faults_of(routes: str, seed: int) -> list[str]:
+    """An error is a fault, and so is any warning that is not the package's own."""
+    faults: list[str] = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", RuntimeWarning)
+        warnings.simplefilter("ignore", ae.AeroelasticWarning)
+        try:
+            for fault in ROUTES[routes].check(section(routes, seed)):
+                faults.append(fault)
+        except Exception as error:
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            faults.append(f"{type(error).__name__} in {place.name}: {error}")
+    return faults
+
+
+def _give_up(*_: object) -> None:
+    raise TimeoutError(f"still running after {LONGEST_SECONDS} s")
+
+
+def timed_faults(routes: str, seed: int) -> tuple[int, list[str], float]:
+    """The alarm needs a POSIX system."""
+    signal.signal(signal.SIGALRM, _give_up)
+    signal.alarm(LONGEST_SECONDS)
+    began = time.perf_counter()
+    faults = faults_of(routes, seed)
+    signal.alarm(0)
+    return seed, faults, time.perf_counter() - began

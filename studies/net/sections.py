@@ -1,0 +1,107 @@
+"""Seeded sections of the kinds that users bring."""
+
+from functools import cache
+from math import pi, sqrt
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import aeroelastic as ae
+
+
+class Family(NamedTuple):
+    """Each pair is a range."""
+
+    density: tuple[float, float]
+    speed_of_sound: float
+    semichord: tuple[float, float]
+    mass_ratio: tuple[float, float]
+    mach: tuple[float, float]
+    """Of the usual flutter speed, which sets the springs."""
+    damping_ratio: tuple[float, float]
+
+
+FAMILIES = {
+    "rig": Family((1.0, 1.25), 340.3, (0.06, 0.3), (15, 250), (0.02, 0.12), (0.002, 0.06)),
+    "light wing": Family((0.7, 1.225), 330.0, (0.3, 1.0), (4, 20), (0.08, 0.25), (0.005, 0.03)),
+    "blade": Family((1.0, 1.225), 340.3, (0.1, 0.3), (30, 120), (0.25, 0.5), (0.005, 0.03)),
+    "water": Family((998, 1025), 1480.0, (0.04, 0.2), (1.2, 6), (0.001, 0.008), (0.005, 0.03)),
+}
+SHARES = (0.55, 0.17, 0.16, 0.12)
+
+
+@cache
+def cambered(name: str) -> ae.Airfoil:
+    """A shipped airfoil with 3° of camber and its moment. It is made up, and stands for no measured one."""
+    keys = ae.load_airfoil(name).model_dump(exclude_none=True)
+    for row in keys["table"]:
+        row |= {"zero_lift_deg": row["zero_lift_deg"] - 3.0, "cm0": row["cm0"] - 0.06}
+        if "polar" in row:
+            row["polar"] = [(alpha - 3.0, cl, cd, cm - 0.06) for alpha, cl, cd, cm in row["polar"]]
+    return ae.Airfoil(**keys | {"name": f"cambered {name}", "naca": "3412"})
+
+
+def draw(seed: int, models: dict[str, float]) -> ae.Case:
+    """`models` gives the share of each aerodynamic model."""
+    random = np.random.default_rng(seed)
+
+    def between(low: float, high: float) -> float:
+        return float(f"{low * (high / low) ** random.uniform():.4g}")
+
+    def uniform(low: float, high: float) -> float:
+        return round(random.uniform(low, high), 3)
+
+    def chance(share: float) -> bool:
+        return bool(random.uniform() < share)
+
+    name = str(random.choice(list(FAMILIES), p=SHARES))
+    family, model = FAMILIES[name], str(random.choice(list(models), p=list(models.values())))
+    semichord, mass_ratio, radius = (
+        between(*family.semichord),
+        between(*family.mass_ratio),
+        uniform(0.45, 0.75),
+    )
+    diverges_first = chance(0.15)
+    section = {
+        "semichord": semichord,
+        "elastic_axis": uniform(-0.25, 0.2) if diverges_first else uniform(-0.7, -0.1),
+        "cg_offset": uniform(-0.2, 0.03) if diverges_first else uniform(0.02, 0.4),
+        "mass_ratio": mass_ratio,
+        "gyration_radius": radius,
+        "preset_deg": float(
+            random.choice([0.0, between(0.05, 2), uniform(-8, 10), uniform(10, 22)], p=(0.4, 0.2, 0.2, 0.2))
+        ),
+    }
+    density = between(*family.density)
+    if name == "rig" and chance(0.4):
+        section["plunge_mass"] = uniform(1.2, 3.5) * mass_ratio * pi * density * semichord**2
+    frequency = (
+        between(*family.mach) * family.speed_of_sound / (semichord * radius * sqrt(max(mass_ratio, 4.0)))
+    )
+    plunge: dict[str, Any] = {
+        "frequency_rad_s": frequency * (uniform(0.9, 1.4) if chance(0.1) else uniform(0.2, 0.9))
+    }
+    pitch: dict[str, Any] = {"frequency_rad_s": frequency}
+    if not chance(0.15):
+        plunge["damping_ratio"], pitch["damping_ratio"] = (between(*family.damping_ratio) for _ in range(2))
+    match random.choice(
+        ["straight", "hard", "soft", "freeplay", "hard plunge"], p=(0.3, 0.35, 0.12, 0.15, 0.08)
+    ):
+        case "hard":
+            pitch["cubic"] = between(1, 60)
+        case "soft":
+            pitch["cubic"] = -between(0.3, 5)
+        case "freeplay":
+            half, middle = between(0.1, 1.0), uniform(-0.5, 0.5) * chance(0.5)
+            pitch["freeplay_deg"] = [middle - half, middle + half]
+        case "hard plunge":
+            plunge["cubic"], pitch["cubic"] = between(0.5, 10) / semichord**2, between(1, 20)
+    airfoil = "naca0012-fitted" if model == "low-speed-stall" else "naca0012"
+    return ae.Case(
+        name=f"{name} {seed}",
+        air={"density": density, "speed_of_sound": family.speed_of_sound},
+        section=section,
+        plunge=plunge,
+        pitch=pitch,
+        aero={"model": model, "airfoil": cambered(airfoil) if chance(0.2) else airfoil},
+    )
