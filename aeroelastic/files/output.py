@@ -6,7 +6,6 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import Any
 from uuid import uuid4
 
@@ -14,6 +13,7 @@ import numpy as np
 
 from aeroelastic.errors import InputError
 from aeroelastic.files.text import files_read
+from aeroelastic.writable import probe
 
 PathLike = str | os.PathLike[str]
 Columns = Mapping[str, Sequence[Any] | np.ndarray[Any, Any]]
@@ -72,6 +72,6 @@ def check_folder(folder: Path) -> None:
     """Refuse before long work, rather than after, a folder that cannot be written."""
     try:
         existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-        TemporaryFile(dir=existing).close()
+        probe(existing)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written ({error.strerror}). Choose another folder.") from None
