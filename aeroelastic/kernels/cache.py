@@ -2,38 +2,49 @@
 
 Numba notices edits only to the file that holds a function, not to those of its callees. So each module's
 code goes in a folder named after the source of that module and of all that it imports from this package.
+
+Numba's own files are not used either. It trusts whatever it reads, fails on a full disk, and numbers its
+entries in an index, where two processes can give one number to different code.
 """
 
 import hashlib
-import os
+import pickle
 import re
-import tempfile
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+import sys
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
+from uuid import uuid4
 
+import llvmlite
 import numba
+import numpy as np
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
+from numba.core.sigutils import normalize_signature
 from platformdirs import user_cache_path
+
+from aeroelastic.writable import probe
 
 _PACKAGE = Path(__file__).parent.parent
 _IMPORT = re.compile(rb"^from (aeroelastic[\w.]*) import (\w*)", re.MULTILINE)
-_settings_lock = threading.RLock()
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 @cache
-def _root() -> Path | None:
+def _root() -> Path:
+    """The first folder that can be written. Failing that, the first may still hold code to read."""
     chosen = numba.config.CACHE_DIR
-    candidates = [Path(chosen) / "aeroelastic"] if chosen else []
-    for folder in [*candidates, user_cache_path("aeroelastic")]:
-        try:
+    folders = [*([Path(chosen) / "aeroelastic"] if chosen else []), user_cache_path("aeroelastic")]
+    for folder in folders:
+        with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
-    return None
+            probe(folder)
+            return folder
+    return folders[0]
 
 
 @cache
@@ -62,16 +73,65 @@ def fingerprint(module: str) -> str:
     return hashlib.sha256(b"".join(map(_source, sorted(modules)))).hexdigest()[:16]
 
 
-@contextmanager
-def folder_for(module: str) -> Iterator[bool]:
-    """Point Numba at the module's folder while a function is declared. Yields whether to cache at all."""
-    with _settings_lock:
-        root, previous = _root(), numba.config.CACHE_DIR
-        if root is None or not module.startswith("aeroelastic."):
-            yield False
-            return
-        numba.config.CACHE_DIR = os.fspath(root / fingerprint(module))
+def _checksum(path: Path, content: bytes) -> bytes:
+    # With the name in it, sound code under another entry's name fails too.
+    return hashlib.sha256(path.name.encode() + content).digest()
+
+
+class _DiskCache(NullCache):  # type: ignore[misc]
+    """One function's code: a file for each signature and machine, which starts with its checksum."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+        self._folder = _root() / fingerprint(function.__module__)
+
+    @property
+    def cache_path(self) -> str:
+        return str(self._folder)
+
+    def _path(self, signature: Any, codegen: Any) -> Path:
+        function = self._function
+        arguments, returns = normalize_signature(signature)
+        key = (
+            (function.__module__, function.__qualname__, function.__code__.co_firstlineno),
+            [str(each) for each in (*arguments, returns)],
+            codegen.magic_tuple(),  # The platform, and the processor's name and features.
+            (sys.version, numba.__version__, llvmlite.__version__, np.__version__),
+        )
+        return self._folder / f"{function.__name__}-{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}.nbc"
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """The compiled code, or None on any fault. Numba then compiles, and saves over the bad file."""
+        context.refresh()
+        path = self._path(signature, context.codegen())
+        with suppress(Exception):
+            stored = path.read_bytes()
+            checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+            # LLVM aborts the process on damaged code, so it must never see any.
+            if checksum == _checksum(path, content):
+                saved_for, parts = pickle.loads(content)
+                if saved_for == signature:  # Different types can print alike.
+                    return CompileResult._rebuild(context, *parts)
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        """A failure costs only another compilation, so it is ignored."""
+        if compiled.library.has_dynamic_globals:
+            return  # It holds addresses that are valid only in this process.
+        path, scratch = self._path(signature, compiled.codegen), self._folder / f".{uuid4().hex}"
         try:
-            yield True
+            with suppress(Exception):
+                content = dumps((signature, compiled._reduce()))
+                self._folder.mkdir(parents=True, exist_ok=True)
+                scratch.write_bytes(_checksum(path, content) + content)
+                scratch.replace(path)
         finally:
-            numba.config.CACHE_DIR = previous
+            with suppress(OSError):
+                scratch.unlink()
+
+
+def cache_for(function: Callable[..., Any]) -> Any:
+    """What a Numba dispatcher or `CFunc` takes as its `_cache`. Code is kept only if source defines it."""
+    module = function.__module__
+    known = module.startswith("aeroelastic.") and _source(module) and not function.__closure__
+    return _DiskCache(function) if known else NullCache()

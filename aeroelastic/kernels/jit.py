@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from aeroelastic.kernels.cache import folder_for
+from aeroelastic.kernels.cache import cache_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -16,9 +16,9 @@ OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "arc
 
 
 def _compiled(function: Function, **options: bool) -> Function:
-    with folder_for(function.__module__) as cache:
-        decorate = numba.njit(cache=cache, nogil=True, no_cfunc_wrapper=True, **OPTIONS, **options)
-        return cast(Function, decorate(function))
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **OPTIONS, **options)(function)
+    dispatcher._cache = cache_for(function)
+    return cast(Function, dispatcher)
 
 
 def jit(function: Function) -> Function:

@@ -11,9 +11,10 @@ from typing import Any, get_type_hints
 import numba
 from llvmlite import ir
 from numba import types
+from numba.core.ccallback import CFunc
 from numba.extending import intrinsic
 
-from aeroelastic.kernels.cache import folder_for
+from aeroelastic.kernels.cache import cache_for
 from aeroelastic.kernels.jit import OPTIONS
 from aeroelastic.kernels.record import Record, address_of
 
@@ -37,15 +38,18 @@ class Kernel:
 
     def __init__(self, function: Callable[..., Any], returns: Any, arguments: tuple[Any, ...]) -> None:
         self._function, self._returns, self._arguments = function, returns, arguments
+        self._cache = cache_for(function)
 
     @cached_property
     def _compiled(self) -> Any:
         record = get_type_hints(self._function)[self._function.__code__.co_varnames[0]]
-        signature = self._returns(numba.from_dtype(record.dtype()), *self._arguments)
-        with folder_for(self._function.__module__) as cache:
-            return numba.cfunc(signature, cache=cache, _nrt=False, forceinline=True, **OPTIONS)(
-                self._function
-            )
+        arguments = (numba.from_dtype(record.dtype()), *self._arguments)
+        # `numba.cfunc` compiles at once, before it could be given our cache.
+        options = OPTIONS | {"_nrt": False, "forceinline": True}
+        compiled = CFunc(self._function, (arguments, self._returns), locals={}, options=options)
+        compiled._cache = self._cache
+        compiled.compile()
+        return compiled
 
     def link(self, parameters: Record) -> Link:
         """The caller keeps `parameters` alive for as long as the link is used."""

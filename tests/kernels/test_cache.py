@@ -33,4 +33,4 @@ def test_a_second_process_compiles_nothing_unless_a_dependency_changed(tmp_path)
     assert [compiles(), compiles()] == [True, False]
     with (tmp_path / "aeroelastic" / "aero" / "motion.py").open("a") as file:
         file.write("# edited\n")
-    assert compiles() and not list((tmp_path / "aeroelastic").rglob("*.nbi"))
+    assert compiles() and not list((tmp_path / "aeroelastic").rglob("*.nb?"))
