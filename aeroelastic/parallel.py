@@ -1,10 +1,13 @@
 """Independent tasks on threads. Compiled loops release the GIL, so they share the cores."""
 
 import os
+import re
 import threading
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import TypeVar
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar
 
 from aeroelastic.errors import InputError
 
@@ -28,6 +31,23 @@ def check_interrupted() -> None:
     stop = getattr(_thread, "stop", None)
     if stop is not None and stop.is_set():
         raise KeyboardInterrupt
+
+
+@contextmanager
+def ignoring(message: str, category: type[Warning] = UserWarning) -> Iterator[None]:
+    """Hide warnings that start with the pattern `message`.
+
+    This adds one filter and removes it. `catch_warnings` puts back all the filters as it found them, which
+    undoes what other threads did meanwhile, or makes their passing changes last.
+    """
+    filters: Any = warnings.filters
+    entry = ("ignore", re.compile(message), category, None, 0)
+    filters.insert(0, entry)
+    try:
+        yield
+    finally:
+        with suppress(ValueError):
+            filters.remove(entry)
 
 
 def run_together(tasks: Sequence[Callable[[], Value]], jobs: int) -> list[Value]:

@@ -1,6 +1,6 @@
 """SciPy's `solve_ivp`, restarted at every switch."""
 
-import warnings
+import threading
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from aeroelastic.integrate.run import MOST_SWITCHES_PER_PERIOD, Run, Samples, ch
 from aeroelastic.integrate.watch import Watch, observe
 from aeroelastic.kernels.jit import jit
 from aeroelastic.kernels.linking import Link
+from aeroelastic.parallel import ignoring
 from aeroelastic.system.coupling import PITCH, PLUNGE
 from aeroelastic.system.ode import DEADBAND, State, SwitchedODE, call_ode, evaluate, flip_switches
 
@@ -22,6 +23,9 @@ ABSOLUTE_SHARE = 1e-3
 LEAST_STEPS_PER_PERIOD = 20
 PERIODS_PER_CALL = 4
 MOST_STEPS_PER_CALL = 200_000
+
+# Before SciPy 1.17, LSODA keeps its state in globals, and refuses a second problem in mid-solve.
+_one_solve = threading.Lock()
 
 
 @jit
@@ -136,8 +140,7 @@ class ScipyRun(Run):
         share = (
             min(ABSOLUTE_SHARE, 100.0 * self.watch.rest_range) if self.watch.rest_range else ABSOLUTE_SHARE
         )
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "lsoda")
+        with _one_solve, ignoring("lsoda"):
             solution = solve_ivp(
                 rates,
                 (self.time, until),
