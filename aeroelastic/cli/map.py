@@ -93,7 +93,10 @@ def map_design(
     assignments: options.Set = None,
     integrator: options.IntegratorName = "compiled",
     jobs: options.Jobs = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    scheduler: Annotated[
+        str | None,
+        Option(metavar="ADDRESS|FILE", help="Run on the Dask cluster with this address or scheduler file."),
+    ] = None,
     out: options.Out = None,
     as_json: options.Json = False,
 ) -> None:
