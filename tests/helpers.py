@@ -26,3 +26,8 @@ def system_of(a_case, speed, aero=None):
 
 def warned(result, words):
     return any(words in line for line in result.warnings)
+
+
+def hard_case(name, changes=None):
+    """One of the sections that an earlier release got wrong."""
+    return ae.load_case(ROOT / "tests" / "fixtures" / "cases" / f"{name}.toml").updated(changes or {})

@@ -9,7 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from aeroelastic.aero.airfoil import Airfoil
-from aeroelastic.aero.limits import Condition, range_warnings
+from aeroelastic.aero.limits import (
+    INCOMPRESSIBLE_MACH,
+    INCOMPRESSIBLE_OPTION,
+    Condition,
+    attached_range,
+    range_warnings,
+)
 from aeroelastic.analysis.prescribed import (
     Response,
     follow_history,
@@ -38,6 +44,10 @@ if TYPE_CHECKING:
 MOST_LOOPS_DRAWN = 12
 STEADY_POINTS = 121
 NEGLIGIBLE_WORK = 1e-14
+FALSE_WORK = (
+    "That the air feeds this motion is an artefact of compressible attached flow at low Mach number: "
+    f"it damps it with {INCOMPRESSIBLE_OPTION}."
+)
 
 _LOADS = ("cn", "cc", "cl", "cd", "cm", "separation")
 _SERIES = ("phase_deg", "time", "pitch_deg", "plunge", "alpha_deg", *_LOADS)
@@ -222,6 +232,8 @@ def _result(
                 f"The loads{of_file} do not repeat: they still change by {100 * response.unsettled:.2g} % "
                 "from cycle to cycle. The last cycle is given."
             )
+    if any(_is_fed_falsely(trial, loop) for (trial, _), loop in zip(finished, loops, strict=True)):
+        lines.append(FALSE_WORK)
     if len(finished) < len(trials):
         lines.append(f"Interrupted after {len(finished)} of {len(trials)} files.")
     return LoadsResult(
@@ -235,6 +247,17 @@ def _result(
         moment_rms=_mean([loop.moment_rms for loop in loops]),
         _trials=tuple(trial for trial, _ in finished),
     )
+
+
+def _is_fed_falsely(trial: Trial, loop: Loop) -> bool:
+    """Whether the air feeds a motion in attached flow that incompressible attached flow would damp."""
+    model, speed, motion, _ = trial
+    twin, (low, high) = model.incompressible_twin(), np.degrees(attached_range(model, speed))
+    attached = not model.has_stall or low < loop.alpha_deg.min() < loop.alpha_deg.max() < high
+    feeds = (loop.work_per_cycle or 0.0) > NEGLIGIBLE_WORK
+    if not (twin and feeds and attached and loop.mach < INCOMPRESSIBLE_MACH and isinstance(motion, Sinusoid)):
+        return False
+    return work_per_cycle(twin, motion, settled_cycle(twin, speed, motion)) < 0.0
 
 
 def _loop(trial: Trial, response: Response) -> Loop:

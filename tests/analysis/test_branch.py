@@ -5,7 +5,7 @@ import aeroelastic as ae
 from aeroelastic.analysis.motion.follow import Plan, follow
 from aeroelastic.integrate.scipy_run import ScipyRun
 from aeroelastic.integrate.variational import linearised_flow
-from tests.helpers import REFERENCE, ROOT, case, system_of, warned
+from tests.helpers import REFERENCE, ROOT, case, hard_case, system_of, warned
 
 approx = pytest.approx
 
@@ -155,3 +155,10 @@ def test_cycles_of_the_compressible_artefact_are_flagged_and_not_counted():
 def test_a_linear_case_has_no_cycle():
     result = ae.branch(case("naca-496"), (40.0, 60.0))
     assert not result.points and result.lowest_cycle_speed is None and warned(result, "no limit cycle")
+
+
+def test_a_branch_of_tiny_stall_cycles_is_followed_all_the_way_to_its_hopf_point():
+    result = ae.branch(hard_case("stalled-preset"), (18.0, 19.0), speed=18.5)
+    (hopf,) = kinds(result, "hopf")
+    assert (hopf.speed, hopf.criticality) == (approx(18.8688, rel=1e-5), "subcritical")
+    assert not warned(result, "No orbit") and result.lowest_cycle_speed == approx(9.28, rel=1e-3)

@@ -3,7 +3,12 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import aeroelastic as ae
-from tests.helpers import LOEWY, REFERENCE, case, warned
+from aeroelastic.aero import edwards
+from aeroelastic.aero.edwards import Edwards, EdwardsOptions
+from aeroelastic.aero.model import StateSpaceModel
+from aeroelastic.aero.registry import MODELS
+from aeroelastic.analysis.stability.spectrum import Spectrum
+from tests.helpers import LOEWY, REFERENCE, ROOT, case, hard_case, warned
 
 approx = pytest.approx
 
@@ -230,3 +235,42 @@ def test_range_warnings_reach_the_caller():
     with pytest.warns(ae.AeroelasticWarning, match="outside the table"):
         ae.flutter(case("wind-tunnel"))
     assert warned(ae.flutter(case("lee-cubic", air__speed_of_sound=150.0)), "incompressible")
+
+
+def test_the_k_method_finds_a_crossing_inside_a_fold_of_its_curve():
+    result = ae.flutter(hard_case("k-method-misses-flutter"), method="k", speeds=[5, 15, 25])
+    # As p-k gives it.
+    assert (result.speed, result.flutter_frequency_hz) == approx((19.1666, 3.7233), rel=1e-5)
+
+
+def test_a_band_that_the_curves_show_is_listed_though_the_scan_steps_over_it(monkeypatch):
+    monkeypatch.setattr(Spectrum, "scan_points", 2)
+    result = ae.flutter(case("lightly-damped", aero__model="beddoes-leishman-linear"), speeds=(1.0, 10.0))
+    assert [each.destabilising for each in result.crossings] == [True, False]
+
+
+def test_a_model_is_taken_to_depend_on_speed_unless_it_says_otherwise(monkeypatch):
+    class Glauert(StateSpaceModel):
+        linear = True
+
+        def equations(self, speed):
+            slope = 2.0 * np.pi / np.sqrt(1.0 - self.mach(speed) ** 2)
+            return Edwards("edwards", self.setting, EdwardsOptions(lift_slope=float(slope))).equations(speed)
+
+        state_names = ("one", "two")
+
+        def settled(self, speed, pitch):
+            return np.full(2, pitch)
+
+    monkeypatch.setattr(edwards, "Glauert", Glauert, raising=False)
+    monkeypatch.setitem(MODELS, "glauert", "edwards:Glauert")
+    speed = ae.flutter(case("hodges-pierce", air__speed_of_sound=50.0), aero="glauert").divergence_speed
+    # The incompressible divergence pressure, times √(1 − M²).
+    assert (speed / 28.28427) ** 2 == approx(np.sqrt(1.0 - (speed / 50.0) ** 2), rel=1e-5)
+
+
+def test_a_low_speed_polar_draws_no_warning_at_low_speed():
+    airfoil = ae.fit(ROOT / "tests" / "fixtures" / "polar.csv", mach=0.0).airfoil
+    section = case("wind-tunnel", {"aero.airfoil": airfoil, "aero.model": airfoil.model})
+    assert not warned(ae.linearise(section, 21.0), "outside the table")
+    assert warned(ae.linearise(section, 90.0), "outside the table")

@@ -3,7 +3,8 @@ import pytest
 from scipy.linalg import expm
 
 import aeroelastic as ae
-from tests.helpers import REFERENCE, case, warned
+from aeroelastic.integrate.scipy_run import ScipyRun
+from tests.helpers import REFERENCE, case, hard_case, system_of, warned
 
 approx = pytest.approx
 both = pytest.mark.parametrize("integrator", ["solve_ivp", "compiled"])
@@ -163,3 +164,39 @@ def test_limits_of_the_stall_model_are_warned_of_once():
 def test_bad_arguments_are_refused(arguments, message):
     with pytest.raises(ae.InputError, match=message):
         ae.simulate(case("wind-tunnel"), **arguments)
+
+
+@pytest.mark.parametrize("time", [0.0, 90.0, 1e5])
+def test_solve_ivp_goes_on_over_an_interval_of_rounding_size(time):
+    system = system_of(case("wind-tunnel"), 14.5)
+    run = ScipyRun(system.ode, system.held(0.05))
+    run.time = time
+    for until in (np.nextafter(time, np.inf), time + 0.01):
+        run.advance(until)
+        assert run.time == until
+    fresh = ScipyRun(system.ode, system.held(0.05))
+    fresh.advance(0.01)
+    assert run.state.y == approx(fresh.state.y, abs=1e-6)
+
+
+def test_a_release_starts_at_the_static_plunge_and_so_has_the_threshold_of_branch():
+    section = hard_case("stalled-preset")
+    sag = ae.linearise(section, 17.0).equilibrium[0]
+    # The equilibrium's twist is 0.108°, and the smallest disturbance from it 0.306°.
+    near, far = (ae.simulate(section, 17.0, pitch_deg=angle, integrator="compiled") for angle in (0.11, 0.6))
+    assert near.plunge[0] == approx(sag) and sag == approx(-0.0144, abs=1e-4)
+    assert near.motion == "steady" and far.pitch_amplitude_deg == approx(27.4, abs=0.1)
+    for given in (0.0, 0.01):
+        assert ae.simulate(section, 17.0, plunge=given, duration=0.1).plunge[0] == approx(given)
+
+
+@pytest.mark.parametrize(
+    ("name", "speed"), [("lee-freeplay", 31.4), ("lee-freeplay", 18.855), ("lee-cubic", 131.987)]
+)
+def test_the_dominant_frequency_is_the_peak_of_the_history_s_spectrum(name, speed):
+    run = ae.simulate(case(name), speed, integrator="compiled")
+    pitch = run.pitch_deg[run.time.size // 2 :]
+    spectrum = np.abs(np.fft.rfft((pitch - pitch.mean()) * np.hanning(pitch.size), 8 * pitch.size))
+    peak = np.fft.rfftfreq(8 * pitch.size, run.time[1])[spectrum.argmax()]
+    assert run.dominant_frequency_hz == approx(peak, rel=0.05 if run.motion == "chaotic" else 5e-3)
+    assert f"{run.dominant_frequency_hz:.5g} Hz" in repr(run)

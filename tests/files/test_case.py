@@ -112,3 +112,13 @@ def test_an_airfoil_is_found_beside_its_case_and_names_the_model(tmp_path):
 
 def test_one_term_of_a_list_can_be_changed():
     assert case("bristol", {"pitch.stiffness[2]": 0.0}).pitch.stiffness == (54.1162, 0.0, 5006.7)
+
+
+def test_a_pydantic_copy_forgets_the_old_structure_and_is_checked():
+    old = ae.load_case("hodges-pierce")
+    speed = ae.flutter(old).speed
+    # The flutter speed is proportional to the semichord.
+    new = old.model_copy(update={"section": old.section.model_copy(update={"semichord": 1.0})})
+    assert ae.flutter(new).speed == pytest.approx(2.0 * speed) and ae.flutter(old.model_copy()).speed == speed
+    with pytest.raises(ae.InputError, match="greater than 0"):
+        old.section.model_copy(update={"semichord": -1.0})

@@ -120,7 +120,7 @@ def _crossing(spectrum: Spectrum, speed: float, root: complex, destabilising: bo
 
 
 def _newly_unstable(spectrum: Spectrum, speeds: Array, rank: int) -> complex:
-    """Across a jump the ranks shift, so the root is one of the kind, real or not, that has gained in number."""
+    """Across a jump the ranks shift, so the root is of the kind, real or not, that has gained in number."""
     stable, unstable = (
         roots[rates > 0.0]
         for roots, rates in zip(spectrum.roots(speeds), _growth(spectrum, speeds), strict=True)
