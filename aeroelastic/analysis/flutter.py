@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 CURVE_POINTS = 100
 BEYOND_INSTABILITY = 1.35
 """By default the curves go this far past the flutter speed."""
+SMALL_MOTIONS = "That is for small motions. Stall may keep a large one going at lower speeds: run `sweep`."
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -64,6 +65,7 @@ class FlutterResult(Result):
     """σ + iω of modes 1 and 2 at each of `speeds`, masked where a method finds no root."""
     twist_deg: "np.ma.MaskedArray[Any, Any]"
     _all_roots: ComplexArray
+    _has_stall: bool
 
     @property
     def speed(self) -> float | None:
@@ -102,7 +104,7 @@ class FlutterResult(Result):
         return columns
 
     def _headline(self) -> str:
-        return "\n".join([self._speeds_in_words(), *self.caveats])
+        return "\n".join([self._speeds_in_words(), *(self.caveats or [SMALL_MOTIONS] * self._has_stall)])
 
     def _speeds_in_words(self) -> str:
         words = f"no flutter below {self.ceiling:.5g} m/s"
@@ -208,6 +210,7 @@ def find_flutter(
         speeds=grid,
         roots=np.ma.masked_invalid(roots),
         twist_deg=np.ma.masked_invalid([np.nan if twist is None else degrees(twist) for twist in twists]),
+        _has_stall=model.has_stall,
         _all_roots=boundary.spectrum.roots(grid),
     )
 

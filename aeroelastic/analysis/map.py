@@ -65,8 +65,8 @@ def map(
     ones from `scipy.stats`, or text such as "30%" or "normal:0.05:0.01". `below` asks for the probability of
     flutter under that speed. With a speed, fixed or varied, each point is also simulated from `pitch_deg`.
 
-    `scheduler` is the address of a Dask cluster to use in place of the local cores. Finished points go to the
-    file `checkpoint`, from which the same call goes on.
+    `scheduler` is the address or scheduler file of a Dask cluster to use in place of the local cores.
+    Finished points go to the file `checkpoint`, from which the same call goes on.
     """
     began = time.perf_counter()
     check_case(case)

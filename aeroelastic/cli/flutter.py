@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 def _details(result: "FlutterResult") -> None:
     low, high = result.wind_off_frequencies_hz
     print(f"Wind-off frequencies, coupled, in still air: {low:.5g} and {high:.5g} Hz.")
-    print(f"Searched up to {result.ceiling:.5g} m/s by the {result.method} method, for small motions.")
+    print(f"Searched up to {result.ceiling:.5g} m/s by the {result.method} method.")
     rows = [
         (
             f"{each.speed:.6g}",

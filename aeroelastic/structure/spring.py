@@ -39,6 +39,11 @@ class Suspension:
         return not any(self.stiffness[1:])
 
     @property
+    def only_hardens(self) -> bool:
+        """Whether its slope never falls as it is stretched, either way."""
+        return not any(self.stiffness[1::2]) and min(self.stiffness[::2]) >= 0.0
+
+    @property
     def linear(self) -> bool:
         return self.gap is None and self.is_straight
 

@@ -1,7 +1,7 @@
 """The section and a linear model in harmonic motion, about the equilibrium."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -45,12 +45,18 @@ class HarmonicSystem:
     ) -> None:
         self.structure, self._density, self._model, self._in_gap = structure, density, model, in_gap
         self._tip, self.rest = tip, cache(self._rest)
+        self.at = lru_cache(maxsize=256)(self._at)
 
     @property
     def is_similar_at_every_speed(self) -> bool:
         """Whether the springs' slopes, and the air's loads at a given k, do not change with speed."""
         straight = self.structure.plunge.is_straight and self.structure.pitch.is_straight
-        return straight and not self._model.depends_on_speed
+        loads = (
+            self._model.steady_loads(1.0, self.structure.preset) if not self._model.depends_on_speed else None
+        )
+        return loads is not None and (
+            straight or not (loads.cl or loads.cm or self._tip or self.structure.pitch.gap)
+        )
 
     def _rest(self, speed: float) -> Rest:
         section, preset = section_parameters(self.structure, self._density, speed), self.structure.preset
@@ -60,9 +66,10 @@ class HarmonicSystem:
             lambda twist: self._model.steady_loads(speed, twist + preset),
             self._in_gap,
             self._tip,
+            stalls=False,
         )
 
-    def at(self, speed: float) -> HarmonicEquations:
+    def _at(self, speed: float) -> HarmonicEquations:
         structure, semichord = self.structure, self.structure.semichord
         section = section_parameters(structure, self._density, speed)
         response = harmonic_response(self._model, speed)

@@ -187,11 +187,15 @@ class System:
         return self.resting(self.balance(in_gap, tip))
 
     def balance(self, in_gap: bool = False, tip: float = 0.0) -> Rest:
-        return find_rest(self.structure, self.parameters.section, self._steady_loads, in_gap, tip)
+        return find_rest(
+            self.structure, self.parameters.section, self._steady_loads, in_gap, tip, not self.model.linear
+        )
 
     def rest_position(self) -> Array:
         """The section's states where it waits to be disturbed."""
-        return find_waiting_rest(self.structure, self.parameters.section, self._steady_loads).section_state
+        return find_waiting_rest(
+            self.structure, self.parameters.section, self._steady_loads, not self.model.linear
+        ).section_state
 
     def all_rests(self) -> list[State]:
         return list(

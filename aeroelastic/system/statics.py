@@ -47,11 +47,13 @@ def find_rest(
     steady_loads: Callable[[float], Coefficients],
     in_gap: bool = False,
     tip: float = 0.0,
+    stalls: bool = True,
 ) -> Rest:
     """The balance that the section reaches as the wind rises. `steady_loads` takes the spring's twist.
 
     With freeplay, the spring is taken as engaged on the side that the air pushes it to; or, if `in_gap`, the
-    section is held in the middle of the gap. Past divergence, a small twist `tip` finds the buckled balance.
+    section is held in the middle of the gap. Past divergence, a small twist `tip` finds the buckled
+    balance. A model that `stalls` needs a closer search.
     """
     loads_at = cache(steady_loads)
     low, high = structure.pitch.gap or (0.0, 0.0)
@@ -66,13 +68,20 @@ def find_rest(
             above = forces(0.0, pitch)[PITCH] >= 0.0
             below, pitch = not above, high if above else low
         start = pitch + tip
-        pitch = _balance(lambda twist: forces(0.0, twist)[PITCH] / structure.pitch.stiffness[0], start)
+        pitch = _balance(
+            lambda twist: forces(0.0, twist)[PITCH] / structure.pitch.stiffness[0],
+            start,
+            stalls or not structure.pitch.only_hardens,
+        )
         opposed = (pitch - start) * forces(0.0, start)[PITCH] < 0.0
     return _sagged(structure, forces, pitch, above, below)._replace(opposed=opposed)
 
 
 def find_waiting_rest(
-    structure: Structure, section: SectionParameters, steady_loads: Callable[[float], Coefficients]
+    structure: Structure,
+    section: SectionParameters,
+    steady_loads: Callable[[float], Coefficients],
+    stalls: bool,
 ) -> Rest:
     """Like `find_rest`, but a section with freeplay stays in its gap unless the air pushes it out."""
     if structure.pitch.gap:
@@ -98,7 +107,7 @@ def find_waiting_rest(
                 False,
                 False,
             )
-    return find_rest(structure, section, steady_loads)
+    return find_rest(structure, section, steady_loads, stalls=stalls)
 
 
 def find_all_rests(
@@ -134,8 +143,12 @@ def _sagged(
     above: bool,
     below: bool,
 ) -> Rest:
-    unit = structure.semichord
-    sag = _balance(lambda h: forces(h * unit, pitch)[PLUNGE] / (structure.plunge.stiffness[0] * unit), 0.0)
+    unit, spring = structure.semichord, structure.plunge
+
+    def push(sag: float) -> float:
+        return forces(sag * unit, pitch)[PLUNGE] / (spring.stiffness[0] * unit)
+
+    sag = push(0.0) if spring.is_straight else _balance(push, 0.0, not spring.only_hardens)
     return Rest(sag * unit, pitch, above, below)
 
 
@@ -152,17 +165,21 @@ def tangent_stiffnesses(section: SectionParameters, rest: Rest, scales: Array) -
     return slopes
 
 
-def _balance(push: Callable[[float], float], start: float) -> float:
-    """The first zero of `push` in the direction that it points; failing that, the first one against it."""
+def _balance(push: Callable[[float], float], start: float, bends: bool) -> float:
+    """The first zero of `push` in the direction that it points; failing that, the first one against it.
+
+    Unless it `bends`, it has one zero at most on either side.
+    """
+    finest = FINEST_FEATURE if bends else np.inf
     first = push(start)
     if abs(first) < BALANCED:
         return start
     from scipy.optimize import brentq
 
     for direction in (np.sign(first), -np.sign(first)):
-        near, far = 0.0, min(FINEST_FEATURE, max(2.0 * abs(first), 1e-9))
+        near, far = 0.0, min(finest, max(2.0 * abs(first), 1e-9))
         while far < FARTHEST:
             if push(start + direction * far) * first <= 0.0:
                 return float(brentq(push, start + direction * near, start + direction * far, xtol=1e-14))
-            near, far = far, far + (min(far, FINEST_FEATURE) if far < 1.0 else far)
+            near, far = far, far + (min(far, finest) if far < 1.0 else 3.0 * far)
     raise NoEquilibriumError("The springs cannot balance the steady load. Check their nonlinear terms.")

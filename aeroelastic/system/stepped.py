@@ -42,7 +42,9 @@ class SteppedSystem:
 
     def rest_position(self) -> Array:
         """The section's states where it waits to be disturbed."""
-        return find_waiting_rest(self.structure, self._section, self._steady_loads).section_state
+        return find_waiting_rest(
+            self.structure, self._section, self._steady_loads, self.model.has_stall
+        ).section_state
 
     def carried(self, state: State) -> State:
         """A state from another speed. The air starts afresh."""

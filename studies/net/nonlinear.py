@@ -8,7 +8,7 @@ import numpy as np
 import aeroelastic as ae
 from studies.net.linear import curves_show_no_earlier_flutter, roots_agree_with_the_boundary
 
-MODELS = {"edwards": 0.4, "beddoes-leishman": 0.35, "low-speed-stall": 0.25}
+MODELS = {"edwards": 0.5, "beddoes-leishman": 0.35, "low-speed-stall": 0.15}
 SHARES_OF_FLUTTER = np.array([0.9, 0.99, 1.01, 1.1])
 SAME_CYCLE = 5e-3
 SAME_HISTORY = 1e-3

@@ -89,7 +89,9 @@ class Tracer:
     def _metric(self, orbit: Orbit) -> Array:
         weights = np.zeros(orbit.unknowns.size)
         weights[:FIRST_AIR_STATE] = 1.0 / (orbit.size + self.limits.least_size)
-        weights[PERIOD], weights[SPEED] = 2.0, 1.0 / self.limits.speed_scale
+        # Outside the range nothing is drawn, so the steps there may grow with the distance from it.
+        outside = max(self.limits.wanted[0] - orbit.speed, orbit.speed - self.limits.wanted[-1], 0.0)
+        weights[PERIOD], weights[SPEED] = 2.0, 1.0 / (self.limits.speed_scale + outside)
         return weights**2
 
     def node(self, orbit: Orbit, heading: Array) -> Node:

@@ -1,6 +1,5 @@
 """Which points to compute: a grid, or a sample from distributions."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import prod
@@ -13,6 +12,7 @@ from aeroelastic.analysis.inputs import check_number
 from aeroelastic.arrays import Array
 from aeroelastic.errors import InputError
 from aeroelastic.files.case import Case, value_of
+from aeroelastic.parallel import ignoring
 
 MOST_POINTS = 2_000_000
 MOST_KEYS = 30
@@ -123,10 +123,8 @@ def sampled_design(case: Case, sample: Mapping[str, Any], samples: int, seed: in
     keys = _checked_keys(sample, "sample")
     count = int(check_number("samples", samples, FEWEST_SAMPLES, MOST_POINTS))
     engine = qmc.Sobol(len(keys), rng=int(check_number("seed", seed, 0, 2**53)))
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The balance properties")
+    with ignoring("The balance properties"), np.errstate(all="ignore"):
         shares = np.clip(engine.random(count), 1e-12, 1.0 - 1e-12)
-        warnings.simplefilter("ignore", RuntimeWarning)
         axes = tuple(
             np.asarray(_distribution(case, key, given).ppf(column), dtype=float)
             for key, given, column in zip(keys, sample.values(), shares.T, strict=True)

@@ -6,6 +6,7 @@ each set of curves holds only near its own speed, and its crossings are first gu
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 from scipy.optimize import root
@@ -15,8 +16,10 @@ from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.system.harmonic import HarmonicEquations, HarmonicSystem
 from aeroelastic.system.statics import NoEquilibriumError
 
-REDUCED_FREQUENCIES = np.geomspace(1e-3, 500.0, 700)
-FROZEN_SPEEDS = 32
+K_RATIO = 1.025
+FREQUENCY_REACH = 0.02, 3.0
+"""Of the curves: times the lower natural frequency, and times the higher."""
+FROZEN_SPEEDS = 20
 SAME_POINT = 1e-6
 SINGULAR = 1e-9
 """The determinant at a flutter point, over the product of the springs."""
@@ -24,9 +27,9 @@ SLOWEST = 1e-3
 """As a share of the lower natural frequency. Slower motion is divergence."""
 
 
-def _frequencies(equations: HarmonicEquations, rate: float) -> ComplexArray:
+def _frequencies(equations: HarmonicEquations, k: Array, rate: float) -> ComplexArray:
     """For each k, the ω of (ω² (M + A/ω²) − iωC − K (1 + ig)) x = 0. `rate` is V/b."""
-    own, count = REDUCED_FREQUENCIES * rate, len(equations.mass)
+    own, count = k * rate, len(equations.mass)
     inverse = np.linalg.inv(equations.mass + equations.air(own) / own[:, None, None] ** 2)
     matrix = np.zeros((own.size, 2 * count, 2 * count), dtype=complex)
     matrix[:, :count, count:] = np.eye(count)
@@ -35,9 +38,11 @@ def _frequencies(equations: HarmonicEquations, rate: float) -> ComplexArray:
     return np.asarray(np.linalg.eigvals(matrix))
 
 
-def _guesses(equations: HarmonicEquations, speed: float, semichord: float) -> Iterator[tuple[float, float]]:
+def _guesses(
+    equations: HarmonicEquations, speed: float, semichord: float, reduced: Array
+) -> Iterator[tuple[float, float]]:
     """The speed and ω wherever a curve passes zero damping, or turns close enough to it that it may."""
-    curves = _frequencies(equations, speed / semichord)
+    curves = _frequencies(equations, reduced, speed / semichord)
     here = curves[1:-1]
     before, after = (
         np.take_along_axis(other, np.abs(here[:, :, None] - other[:, None, :]).argmin(axis=2), axis=1)
@@ -47,7 +52,7 @@ def _guesses(equations: HarmonicEquations, speed: float, semichord: float) -> It
     bend = before.imag - 2.0 * here.imag + after.imag
     grazes = ((here.imag - before.imag) * (after.imag - here.imag) < 0.0) & (np.abs(here.imag) < np.abs(bend))
     for row, column in zip(*np.nonzero((passes | grazes) & (here.real > 0.0)), strict=True):
-        one, other, k = here[row, column], after[row, column], REDUCED_FREQUENCIES[row : row + 3]
+        one, other, k = here[row, column], after[row, column], reduced[row : row + 3]
         if passes[row, column]:
             share = one.imag / (one.imag - other.imag)
             frequency = (one + share * (other - one)).real
@@ -83,6 +88,20 @@ def _converged(system: HarmonicSystem, guess: Array, lowest: float, highest: flo
     return Crossing(speed, "flutter", frequency / (2.0 * np.pi), rising)
 
 
+def _reduced_frequencies(system: HarmonicSystem, slow: float, fast: float) -> Array:
+    """All that the section may have between two speeds. A hardened spring raises its frequencies."""
+    structure, hardening = system.structure, 1.0
+    with suppress(NoEquilibriumError):
+        hardening = max(*np.abs(np.diag(system.at(fast / 1.1).stiffness)) / structure.stiffnesses, 1.0) ** 0.5
+    low, high = (
+        structure.semichord
+        * structure.natural_frequencies()[[0, -1]]
+        * FREQUENCY_REACH
+        / [fast, slow / hardening]
+    )
+    return np.geomspace(low, high, int(np.log(high / low) / np.log(K_RATIO)) + 3)
+
+
 def neutral_points(system: HarmonicSystem, lowest: float, highest: float) -> list[Crossing]:
     """In order of speed."""
     slowest = SLOWEST * 2.0 * np.pi / system.structure.periods[1]
@@ -90,14 +109,17 @@ def neutral_points(system: HarmonicSystem, lowest: float, highest: float) -> lis
     reach = np.inf if system.is_similar_at_every_speed else 1.2 * frozen[1] / frozen[0]
     points: list[Crossing] = []
     for own in frozen[:1].tolist() if reach == np.inf else frozen.tolist():
+        slow, fast = max(own / reach, 0.9 * lowest), min(own * reach, 1.1 * highest)
         try:
-            guesses = list(_guesses(system.at(own), own, system.structure.semichord))
+            guesses = list(
+                _guesses(
+                    system.at(own), own, system.structure.semichord, _reduced_frequencies(system, slow, fast)
+                )
+            )
         except NoEquilibriumError:
             continue
         for speed, frequency in guesses:
-            if frequency > slowest and max(own / reach, 0.9 * lowest) < speed < min(
-                own * reach, 1.1 * highest
-            ):
+            if frequency > slowest and slow < speed < fast:
                 point = _converged(
                     system, np.array([min(speed, 0.999 * highest), frequency]), lowest, highest
                 )
