@@ -10,35 +10,35 @@ from .aero.functions import (
 )
 from .analysis.branch import BranchResult as BranchResult, branch as branch
 from .analysis.compare import CompareResult as CompareResult, compare as compare
-from .analysis.continuation.points import (
-    Bifurcation as Bifurcation,
-    Cycle as Cycle,
-    Equilibrium as Equilibrium,
-)
 from .analysis.fit import fit as fit
-from .analysis.fitting.result import FitResult as FitResult
+from .analysis.fit_result import FitResult as FitResult
 from .analysis.floquet import FloquetPoint as FloquetPoint, FloquetResult as FloquetResult, floquet as floquet
 from .analysis.flow import FlowResult as FlowResult, flow as flow
 from .analysis.flutter import FlutterResult as FlutterResult, flutter as flutter
 from .analysis.linearise import LineariseResult as LineariseResult, linearise as linearise
 from .analysis.loads import LoadsResult as LoadsResult, Loop as Loop, loads as loads
 from .analysis.map import map as map
-from .analysis.mapping.result import MapResult as MapResult
-from .analysis.motion.leg import SweepPoint as SweepPoint
+from .analysis.map_result import MapResult as MapResult
 from .analysis.response import ResponseResult as ResponseResult, response as response
 from .analysis.result import Interrupted as Interrupted
 from .analysis.sensitivity import SensitivityResult as SensitivityResult, sensitivity as sensitivity
 from .analysis.simulate import SimulateResult as SimulateResult, simulate as simulate
 from .analysis.spanwise import SpanwiseResult as SpanwiseResult, spanwise as spanwise
-from .analysis.stability.crossings import Crossing as Crossing
 from .analysis.sweep import SweepResult as SweepResult, sweep as sweep
 from .analysis.trim import TrimResult as TrimResult, trim as trim
+from .case.schema import Case as Case, load_case as load_case
+from .case.summary import load_summary as load_summary
 from .errors import (
     AeroelasticWarning as AeroelasticWarning,
     ComputationError as ComputationError,
     InputError as InputError,
 )
 from .files.airfoils import load_airfoil as load_airfoil
-from .files.case import Case as Case, load_case as load_case
-from .files.summary import load_summary as load_summary
+from .solvers.continuation.points import (
+    Bifurcation as Bifurcation,
+    Cycle as Cycle,
+    Equilibrium as Equilibrium,
+)
+from .solvers.settling.leg import SweepPoint as SweepPoint
+from .solvers.stability.crossings import Crossing as Crossing
 from .version import __version__ as __version__

@@ -160,11 +160,11 @@ def design_map() -> None:
 
 def methods() -> None:
     """Why these two schemes. This reaches inside the package, which offers no choice of them."""
-    from aeroelastic.analysis.inputs import state_space_system
-    from aeroelastic.analysis.motion.follow import section_watch
-    from aeroelastic.files.case import model_of
+    from aeroelastic.case.inputs import state_space_system
+    from aeroelastic.case.schema import model_of
     from aeroelastic.integrate.compiled_run import CompiledRun
     from aeroelastic.integrate.scipy_run import ScipyRun
+    from aeroelastic.solvers.settling.follow import section_watch
     from aeroelastic.system.ode import SwitchedODE
 
     system = state_space_system(CASE, model_of(CASE), SPEED, "benchmark")

@@ -10,11 +10,11 @@ import sys
 import numpy as np
 
 from aeroelastic.aero.airfoil import Airfoil
-from aeroelastic.analysis.fitting.bench import LOW_SPEED, SmoothBench
-from aeroelastic.analysis.fitting.calibrate import FOLDS, KNOBS, Changes, best_unknowns, without_fold
-from aeroelastic.analysis.fitting.row import delay_share, fit_row
 from aeroelastic.files.measurements import read_measurements
 from aeroelastic.files.polars import read_polars
+from aeroelastic.solvers.fitting.bench import LOW_SPEED, SmoothBench
+from aeroelastic.solvers.fitting.calibrate import FOLDS, KNOBS, Changes, best_unknowns, without_fold
+from aeroelastic.solvers.fitting.row import delay_share, fit_row
 from studies.stall_data import POLARS, measured, polar_files
 
 START = {

@@ -18,8 +18,8 @@ def case(name, changes=None, **more):
 
 
 def system_of(a_case, speed, aero=None):
-    from aeroelastic.analysis.inputs import state_space_system
-    from aeroelastic.files.case import model_of
+    from aeroelastic.case.inputs import state_space_system
+    from aeroelastic.case.schema import model_of
 
     return state_space_system(a_case, model_of(a_case, aero), speed, "a test")
 

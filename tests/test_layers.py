@@ -6,7 +6,19 @@ import pytest
 
 from tests.helpers import ROOT
 
-LAYERS = ["cli", "analysis", "plots", "files", "integrate", "system", "structure", "aero", "kernels"]
+LAYERS = [
+    "cli",
+    "analysis",
+    "solvers",
+    "plots",
+    "case",
+    "files",
+    "integrate",
+    "system",
+    "structure",
+    "aero",
+    "kernels",
+]
 
 
 @pytest.mark.parametrize("layer", LAYERS)

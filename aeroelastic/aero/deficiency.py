@@ -9,8 +9,9 @@ import numpy as np
 from pydantic import Field
 
 from aeroelastic.aero import functions
-from aeroelastic.aero.harmonic import Response, harmonic_form
+from aeroelastic.aero.frequency_response import Response, harmonic_form
 from aeroelastic.aero.model import FrequencyModel, Setting
+from aeroelastic.aero.motion import Motion
 from aeroelastic.aero.thin_airfoil import apparent_mass_loads, downwash_angle, pitch_rate_loads
 from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.errors import InputError
@@ -19,13 +20,15 @@ from aeroelastic.schema import Count, Positive, Table
 
 @cache
 def _parts() -> tuple[Response, Response]:
-    """The quasi-steady circulatory loads, and the non-circulatory ones."""
-    return (
-        harmonic_form(lambda motion: [2.0 * pi * downwash_angle(1.0, motion), 0.0], 1.0, 1.0),
-        harmonic_form(
-            lambda motion: np.add(pitch_rate_loads(1.0, motion), apparent_mass_loads(1.0, motion)), 1.0, 1.0
-        ),
-    )
+    """The quasi-steady circulatory loads, and the non-circulatory ones: C_L, C_M and the circulatory lift."""
+
+    def circulatory(motion: Motion) -> Array:
+        return 2.0 * pi * downwash_angle(1.0, motion) * np.array([1.0, 0.0, 1.0])
+
+    def rest(motion: Motion) -> Array:
+        return np.append(np.add(pitch_rate_loads(1.0, motion), apparent_mass_loads(1.0, motion)), 0.0)
+
+    return harmonic_form(circulatory, 1.0, 1.0), harmonic_form(rest, 1.0, 1.0)
 
 
 class DeficiencyModel(FrequencyModel):
@@ -35,13 +38,18 @@ class DeficiencyModel(FrequencyModel):
     def deficiency(self, k: Array) -> ComplexArray: ...
 
     def response(self, reduced_frequency: Array | float, speed: float) -> ComplexArray:
-        k = np.asarray(reduced_frequency, dtype=float)
+        return self.flap_response(np.asarray(reduced_frequency, dtype=float), speed)[..., :2, :2]
+
+    def flap_response(self, reduced_frequency: Array, speed: float) -> ComplexArray:
+        k = reduced_frequency
         circulatory, rest = _parts()
         return np.asarray(np.asarray(self.deficiency(k))[..., None, None] * circulatory(k) + rest(k))
 
 
 class Theodorsen(DeficiencyModel):
     """Theodorsen's theory with the exact C(k)."""
+
+    takes_flap = True
 
     def deficiency(self, k: Array) -> ComplexArray:
         return functions.theodorsen(k)

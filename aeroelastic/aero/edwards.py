@@ -47,6 +47,7 @@ class Edwards(FiniteStateModel):
     """Theodorsen's theory with Jones's two lags, or more, in place of C(k). Linear, incompressible."""
 
     Options = EdwardsOptions
+    takes_flap = True
 
     @property
     def lift_slope(self) -> float:

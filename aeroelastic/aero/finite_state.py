@@ -10,9 +10,9 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
+from aeroelastic.aero.air_kernel import AirEquations, air_kernel
 from aeroelastic.aero.model import Setting, StateSpaceModel
 from aeroelastic.aero.motion import Coefficients, Motion, small_angle_coefficients
-from aeroelastic.aero.state_space import AirEquations, air_kernel
 from aeroelastic.aero.thin_airfoil import (
     apparent_mass_loads,
     downwash_angle,
@@ -101,5 +101,5 @@ class FiniteStateModel(StateSpaceModel):
     def equations(self, speed: float) -> AirEquations:
         return self._equations
 
-    def settled(self, speed: float, pitch: float) -> Array:
-        return pitch * self._settled_per_radian
+    def settled(self, speed: float, pitch: float, flap_incidence: float = 0.0) -> Array:
+        return (pitch + flap_incidence) * self._settled_per_radian

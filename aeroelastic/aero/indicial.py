@@ -25,10 +25,18 @@ from aeroelastic.aero.beddoes_leishman.separation import (
 )
 from aeroelastic.aero.beddoes_leishman.stall import BeddoesLeishman, Parameters as ClassicParameters
 from aeroelastic.aero.model import SteppedModel, Stepper
-from aeroelastic.aero.motion import Coefficients, Motion, incidence_of, incidence_rate, resolve_forces
+from aeroelastic.aero.motion import (
+    NO_MOTION,
+    Coefficients,
+    Motion,
+    incidence_of,
+    incidence_rate,
+    resolve_forces,
+)
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.jit import jit, jit_inner
 from aeroelastic.kernels.record import Record
+from aeroelastic.kernels.tuples import setter
 from aeroelastic.schema import Count
 
 VORTEX_LEVER = 0.20
@@ -38,6 +46,7 @@ MOST_EXTRA_STEPS = 16.0
 _TINY = 1e-100
 
 Lags = Annotated[Array, 8]
+_turning = setter(Motion, "speed", "pitch_rate")
 
 
 class Parameters(Record):
@@ -98,9 +107,7 @@ def _advance(p: Parameters, old: Air, new: Air, motion: Motion) -> Coefficients:
     alpha_rate = incidence_rate(
         motion.speed, motion.pitch_rate, motion.plunge_rate, motion.plunge_acceleration
     )
-    turning = Motion(
-        motion.speed, 0.0, motion.pitch_acceleration, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
-    )
+    turning = _turning(NO_MOTION, (motion.speed, motion.pitch_acceleration))
     _lag_inputs(p, turning, alpha_rate, p.spare)
     for lag in range(c.attached.state_count):
         new.deficiencies[lag] = (

@@ -7,9 +7,9 @@ from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
 
+from aeroelastic.aero.air_kernel import AirEquations
 from aeroelastic.aero.airfoil import Airfoil
 from aeroelastic.aero.motion import Coefficients, Motion, small_angle_coefficients
-from aeroelastic.aero.state_space import AirEquations
 from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.errors import InputError
 from aeroelastic.schema import Table
@@ -41,6 +41,8 @@ class Model(ABC):
     """False promises that the same parameters serve at every speed, which makes searches quicker."""
     inflow_angle: float = 0.0
     """What the surroundings take off the pitch in steady flow: on a rotor, the mean inflow."""
+    takes_flap: bool = False
+    """Whether it feels `Motion.flap_incidence`, and gives `Coefficients.circulatory`."""
     linear: bool = False
     """Whether the loads are linear in the motion."""
     linear_part: ClassVar[str | None] = None
@@ -54,7 +56,7 @@ class Model(ABC):
                 "shape. Make an airfoil file with `aeroelastic fit`, or choose the 'panel' model."
             )
 
-    def steady_loads(self, speed: float, pitch: float) -> Coefficients:
+    def steady_loads(self, speed: float, pitch: float, flap_incidence: float = 0.0) -> Coefficients:
         """On a section held at `pitch`. Each kind of model has its own way to find them."""
         raise NotImplementedError
 
@@ -94,13 +96,15 @@ class StateSpaceModel(Model):
         """The kernel, with its constants at this speed."""
 
     @abstractmethod
-    def settled(self, speed: float, pitch: float) -> Array:
-        """The states after the section has been held at `pitch` for ever."""
+    def settled(self, speed: float, pitch: float, flap_incidence: float = 0.0) -> Array:
+        """The states after the section has been held still for ever."""
 
-    def steady_loads(self, speed: float, pitch: float, air: AirEquations | None = None) -> Coefficients:
+    def steady_loads(
+        self, speed: float, pitch: float, flap_incidence: float = 0.0, air: AirEquations | None = None
+    ) -> Coefficients:
         """`air` saves making the equations again."""
-        air = air or self.equations(speed)
-        return air.evaluate(Motion(speed, pitch), self.settled(speed, pitch), np.full(len(air.resets), -1.0))[
+        air, held = air or self.equations(speed), Motion(speed, pitch, flap_incidence=flap_incidence)
+        return air.evaluate(held, self.settled(speed, pitch, flap_incidence), np.full(len(air.resets), -1.0))[
             0
         ]
 
@@ -132,7 +136,7 @@ class SteppedModel(Model):
     def start(self, held: Motion, time_step: float) -> tuple[Stepper, Coefficients]:
         """The air settled about a section held still at `held`, and its loads there."""
 
-    def steady_loads(self, speed: float, pitch: float) -> Coefficients:
+    def steady_loads(self, speed: float, pitch: float, flap_incidence: float = 0.0) -> Coefficients:
         step = self.time_step(speed, 2.0 * pi * self.setting.semichord / speed)
         return self.start(Motion(float(speed), float(pitch)), step)[1]
 
@@ -143,10 +147,14 @@ class FrequencyModel(Model):
     kind = "frequency-domain"
     linear = True
 
-    def steady_loads(self, speed: float, pitch: float) -> Coefficients:
-        cl, cm = (pitch - self.inflow_angle) * self.response(0.0, speed)[:, 1].real
+    def steady_loads(self, speed: float, pitch: float, flap_incidence: float = 0.0) -> Coefficients:
+        cl, cm = (pitch + flap_incidence - self.inflow_angle) * self.response(0.0, speed)[:, 1].real
         return small_angle_coefficients(cl, cm, Motion(speed, pitch - self.inflow_angle))
 
     @abstractmethod
     def response(self, reduced_frequency: Array | float, speed: float) -> ComplexArray:
         """For each k, rows C_L and C_M and columns for unit h/b and unit pitch, all at the quarter chord."""
+
+    def flap_response(self, reduced_frequency: Array, speed: float) -> ComplexArray:
+        """If it takes a flap: with a third row for `circulatory`, and a third column for `flap_incidence`."""
+        raise NotImplementedError

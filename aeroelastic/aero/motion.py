@@ -24,6 +24,9 @@ class Motion(NamedTuple):
     induced: float = 0.0
     """An angle added to the effective incidence after the wake's lags: a gust through Küssner's lag."""
     induced_rate: float = 0.0
+    flap_incidence: float = 0.0
+    """A flap's downwash as an angle. A model that takes a flap adds it to the section's, before the wake."""
+    flap_incidence_rate: float = 0.0
 
 
 class Coefficients(NamedTuple):
@@ -44,6 +47,11 @@ class Coefficients(NamedTuple):
     """The separation point as a fraction of the chord; 1 is attached."""
     impulsive: float = 0.0
     """The part of the lift that carries no circulation, and so trails no wake from a wing."""
+    circulatory: float = 0.0
+    """The lift of the circulation if the flow were attached. It gives a flap's hinge moment."""
+
+
+NO_MOTION = Motion(0.0)
 
 
 @jit
@@ -66,7 +74,17 @@ def small_angle_incidence(motion: Motion) -> float:
 @jit
 def small_angle_coefficients(cl: float, cm: float, motion: Motion, impulsive: float = 0.0) -> Coefficients:
     """The loads of a linear theory, in which lift and normal force are one."""
-    return Coefficients(cl, 0.0, cl, 0.0, cm, small_angle_incidence(motion), 1.0, impulsive)
+    return Coefficients(
+        cl=cl,
+        cd=0.0,
+        cn=cl,
+        cc=0.0,
+        cm=cm,
+        incidence=small_angle_incidence(motion),
+        separation=1.0,
+        impulsive=impulsive,
+        circulatory=cl - impulsive,
+    )
 
 
 @jit
@@ -79,6 +97,7 @@ def resolve_forces(
     motion: Motion,
     impulsive: float = 0.0,
     apparent: float = 0.0,
+    circulatory: float = 0.0,
 ) -> Coefficients:
     """Lift across the stream, and drag along the relative wind, from the normal and chord forces.
 
@@ -91,12 +110,13 @@ def resolve_forces(
     slope = motion.plunge_rate / motion.speed
     drag = (drag + slope * lift) / sqrt(1.0 + slope * slope)
     return Coefficients(
-        lift + apparent,
-        cd0 + drag,
-        cn + apparent,
-        cc,
-        cm,
-        incidence_of(motion),
-        separation,
-        impulsive * cosine + apparent,
+        cl=lift + apparent,
+        cd=cd0 + drag,
+        cn=cn + apparent,
+        cc=cc,
+        cm=cm,
+        incidence=incidence_of(motion),
+        separation=separation,
+        impulsive=impulsive * cosine + apparent,
+        circulatory=circulatory,
     )

@@ -5,11 +5,11 @@ from math import pi, radians
 
 import numpy as np
 
+from aeroelastic.aero.air_kernel import AirEquations, air_kernel
 from aeroelastic.aero.airfoil import Airfoil
 from aeroelastic.aero.model import StateSpaceModel
 from aeroelastic.aero.motion import Coefficients, Motion, small_angle_coefficients
 from aeroelastic.aero.shapes import camber_line
-from aeroelastic.aero.state_space import AirEquations, air_kernel
 from aeroelastic.aero.thin_airfoil import downwash_angle, reduced_pitch_rate
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.record import Record
@@ -68,7 +68,7 @@ class Steady(StateSpaceModel):
     def equations(self, speed: float) -> AirEquations:
         return self._equations
 
-    def settled(self, speed: float, pitch: float) -> Array:
+    def settled(self, speed: float, pitch: float, flap_incidence: float = 0.0) -> Array:
         return np.empty(0)
 
 

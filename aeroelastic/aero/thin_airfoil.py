@@ -22,7 +22,8 @@ def reduced_pitch_rate(semichord: float, motion: Motion) -> float:
 @jit
 def downwash_angle(semichord: float, motion: Motion) -> float:
     """The small-angle incidence at three-quarter chord, which sets the circulation."""
-    return motion.pitch + (motion.plunge_rate + semichord * motion.pitch_rate) / motion.speed
+    own = motion.pitch + (motion.plunge_rate + semichord * motion.pitch_rate) / motion.speed
+    return own + motion.flap_incidence
 
 
 @jit

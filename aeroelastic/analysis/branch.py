@@ -9,19 +9,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aeroelastic.aero.limits import range_warnings
-from aeroelastic.analysis.continuation.disturbance import smallest_disturbance
-from aeroelastic.analysis.continuation.points import Bifurcation, Cycle, Equilibrium
-from aeroelastic.analysis.continuation.survey import Survey
-from aeroelastic.analysis.inputs import check_speed, check_speeds, state_space_system, steady_model
 from aeroelastic.analysis.result import Interrupted, Result, announce, as_columns, unique
-from aeroelastic.analysis.stability.caveats import first_instabilities
 from aeroelastic.analysis.sweep import SweepResult, sweep_curve
+from aeroelastic.case.inputs import check_speed, check_speeds, state_space_system, steady_model
+from aeroelastic.case.schema import Case
 from aeroelastic.errors import InputError
 from aeroelastic.files.amplitudes import Amplitudes, read_amplitudes
-from aeroelastic.files.case import Case
 from aeroelastic.files.output import Columns, PathLike
 from aeroelastic.parallel import job_count
 from aeroelastic.progress import progress
+from aeroelastic.solvers.continuation.disturbance import smallest_disturbance
+from aeroelastic.solvers.continuation.points import Bifurcation, Cycle, Equilibrium
+from aeroelastic.solvers.continuation.survey import Survey
+from aeroelastic.solvers.stability.caveats import first_instabilities
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,9 +10,6 @@ import numpy as np
 from aeroelastic.aero.model import FrequencyModel, StateSpaceModel
 from aeroelastic.aero.registry import model_name
 from aeroelastic.analysis.flutter import FlutterResult, find_flutter
-from aeroelastic.analysis.inputs import check_speed, check_viscous, steady_model
-from aeroelastic.analysis.motion.follow import Plan
-from aeroelastic.analysis.motion.settled import SETTLED_KEYS, describe
 from aeroelastic.analysis.result import Result, announce, as_columns, unique, wording
 from aeroelastic.analysis.simulate import (
     SimulateResult,
@@ -21,12 +18,15 @@ from aeroelastic.analysis.simulate import (
     run_simulation,
 )
 from aeroelastic.analysis.sweep import SweepResult, run_sweep, sweep_curve
+from aeroelastic.case.inputs import check_speed, check_viscous, steady_model
+from aeroelastic.case.schema import Case, model_of, structure_of
 from aeroelastic.errors import InputError
-from aeroelastic.files.case import Case, model_of, structure_of
 from aeroelastic.files.output import Columns
 from aeroelastic.integrate.integrators import Integrator
 from aeroelastic.parallel import job_count, run_together
 from aeroelastic.progress import progress
+from aeroelastic.solvers.settling.follow import Plan
+from aeroelastic.solvers.settling.settled import SETTLED_KEYS, describe
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

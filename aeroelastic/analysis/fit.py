@@ -12,20 +12,20 @@ import numpy as np
 from aeroelastic.aero.airfoil import Airfoil, StallConstants, stall_angles
 from aeroelastic.aero.limits import INCOMPRESSIBLE_MACH
 from aeroelastic.aero.registry import model_name
-from aeroelastic.analysis.fitting.attached import SEARCHED
-from aeroelastic.analysis.fitting.bench import CLASSIC, LOW_SPEED, cycle_of, model_for
-from aeroelastic.analysis.fitting.calibrate import FOLDS, KNOBS, calibrated, without_fold
-from aeroelastic.analysis.fitting.result import FitResult, LoopErrors, PolarFit, steady_curve
-from aeroelastic.analysis.fitting.row import FILE, LOOPS, FittedRow, default_stall_delay, fit_row, table_row
-from aeroelastic.analysis.fitting.sources import Source, read_loops, read_sources
-from aeroelastic.analysis.inputs import check_number
+from aeroelastic.analysis.fit_result import FitResult, LoopErrors, PolarFit, steady_curve
 from aeroelastic.analysis.result import announce, unique
-from aeroelastic.analysis.score import targets
+from aeroelastic.case.inputs import check_number
 from aeroelastic.errors import InputError
 from aeroelastic.files.measurements import Measurement
 from aeroelastic.files.output import PathLike
 from aeroelastic.parallel import job_count, run_together
 from aeroelastic.progress import progress
+from aeroelastic.solvers.fitting.attached import SEARCHED
+from aeroelastic.solvers.fitting.bench import CLASSIC, LOW_SPEED, cycle_of, model_for
+from aeroelastic.solvers.fitting.calibrate import FOLDS, KNOBS, calibrated, without_fold
+from aeroelastic.solvers.fitting.row import FILE, LOOPS, FittedRow, default_stall_delay, fit_row, table_row
+from aeroelastic.solvers.fitting.sources import Source, read_loops, read_sources
+from aeroelastic.solvers.prescribed.score import targets
 
 HIGHEST_MACH = 0.99
 NEW_ROW_MACH_RATIO = 1.25

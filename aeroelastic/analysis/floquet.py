@@ -9,16 +9,16 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from aeroelastic.aero.limits import POSSIBLE_ARTEFACT, Condition, range_warnings
-from aeroelastic.analysis.inputs import check_speeds, rotor_of, state_space_system
 from aeroelastic.analysis.result import Interrupted, Result, announce, as_columns
 from aeroelastic.arrays import ComplexArray
+from aeroelastic.case.inputs import check_speeds, rotor_of, state_space_system
+from aeroelastic.case.schema import Case, model_of
 from aeroelastic.errors import ComputationError
-from aeroelastic.files.case import Case, model_of
 from aeroelastic.files.output import Columns
 from aeroelastic.integrate.variational import LinearisedFlow, flow, linearised_flow
 from aeroelastic.progress import progress
+from aeroelastic.system.coupled import System
 from aeroelastic.system.coupling import PITCH, PLUNGE
-from aeroelastic.system.state_space import System
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -11,23 +11,23 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from aeroelastic.aero.airfoil import Airfoil
-from aeroelastic.aero.flow import FlowModel, FlowStepper, Snapshot
 from aeroelastic.aero.limits import Condition, range_warnings
 from aeroelastic.aero.motion import Coefficients
 from aeroelastic.aero.registry import MODELS, model_class
-from aeroelastic.analysis.inputs import check_number, check_speed, time_domain_system
-from aeroelastic.analysis.motion.follow import Plan, begin
+from aeroelastic.aero.snapshot import FlowModel, FlowStepper, Snapshot
 from aeroelastic.analysis.result import Result, announce
 from aeroelastic.analysis.simulate import starting_state
-from aeroelastic.analysis.trials import MotionKeys, Rig, described_trial
 from aeroelastic.arrays import Array, ComplexArray
+from aeroelastic.case.inputs import check_number, check_speed, time_domain_system
+from aeroelastic.case.schema import Case
 from aeroelastic.errors import InputError
-from aeroelastic.files.case import Case
 from aeroelastic.files.output import Columns, PathLike, check_not_input, write_csv
 from aeroelastic.integrate.stepped_run import SteppedRun
 from aeroelastic.progress import progress
+from aeroelastic.solvers.prescribed.trials import MotionKeys, Rig, described_trial
+from aeroelastic.solvers.settling.follow import Plan, begin
 from aeroelastic.system.driven import Drive
-from aeroelastic.system.motions import Sinusoid
+from aeroelastic.system.prescribed import Sinusoid
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,23 +7,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aeroelastic.analysis.inputs import check_number, check_speeds, steady_model
 from aeroelastic.analysis.result import Result, announce
-from aeroelastic.analysis.stability.beyond import look_beyond
-from aeroelastic.analysis.stability.boundary import (
+from aeroelastic.arrays import Array, ComplexArray
+from aeroelastic.case.inputs import check_number, check_speeds, steady_model
+from aeroelastic.case.schema import Case, structure_of
+from aeroelastic.files.output import Columns
+from aeroelastic.solvers.stability.beyond import look_beyond
+from aeroelastic.solvers.stability.boundary import (
     ONSET_AMPLITUDE_DEG,
     Boundary,
     boundary_warnings,
     find_boundary,
 )
-from aeroelastic.analysis.stability.caveats import caveats
-from aeroelastic.analysis.stability.crossings import Crossing, unexplained, without_wiggles
-from aeroelastic.analysis.stability.equilibrium import NEAR_STALL
-from aeroelastic.analysis.stability.search import Method
-from aeroelastic.analysis.stability.tracking import Modes, assign
-from aeroelastic.arrays import Array, ComplexArray
-from aeroelastic.files.case import Case, structure_of
-from aeroelastic.files.output import Columns
+from aeroelastic.solvers.stability.caveats import caveats
+from aeroelastic.solvers.stability.crossings import Crossing, unexplained, without_wiggles
+from aeroelastic.solvers.stability.equilibrium import NEAR_STALL
+from aeroelastic.solvers.stability.search import Method
+from aeroelastic.solvers.stability.tracking import Modes, assign
 from aeroelastic.system.still_air import wind_off_frequencies, wind_off_roots
 
 if TYPE_CHECKING:

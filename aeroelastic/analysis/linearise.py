@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from aeroelastic.aero.limits import Condition, range_warnings
-from aeroelastic.analysis.inputs import check_speed, state_space_system, steady_model, usual_speed
 from aeroelastic.analysis.result import Result, announce
-from aeroelastic.analysis.stability.falsely_unstable import check_artefact
 from aeroelastic.arrays import Array, ComplexArray
+from aeroelastic.case.inputs import check_speed, state_space_system, steady_model, usual_speed
+from aeroelastic.case.schema import Case
 from aeroelastic.errors import InputError
-from aeroelastic.files.case import Case
 from aeroelastic.files.output import Columns
+from aeroelastic.solvers.stability.falsely_unstable import check_artefact
+from aeroelastic.system.coupled import System
 from aeroelastic.system.coupling import PITCH, PLUNGE
 from aeroelastic.system.ode import DIFFERENCE_STEP, State
-from aeroelastic.system.state_space import System
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

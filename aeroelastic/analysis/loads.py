@@ -16,25 +16,32 @@ from aeroelastic.aero.limits import (
     attached_range,
     range_warnings,
 )
-from aeroelastic.analysis.prescribed import (
+from aeroelastic.analysis.result import Interrupted, Result, announce, unique
+from aeroelastic.arrays import Array
+from aeroelastic.case.schema import Case
+from aeroelastic.errors import ComputationError, InputError
+from aeroelastic.files.measurements import read_measurements
+from aeroelastic.files.output import Columns, PathLike
+from aeroelastic.integrate.integrators import Integrator, check_integrator
+from aeroelastic.parallel import job_count, run_together
+from aeroelastic.progress import progress
+from aeroelastic.solvers.prescribed.response import (
     Response,
     follow_history,
     settled_cycle,
     steady_loads,
     work_per_cycle,
 )
-from aeroelastic.analysis.result import Interrupted, Result, announce, unique
-from aeroelastic.analysis.score import targets
-from aeroelastic.analysis.trials import MotionKeys, Rig, Trial, described_trial, measured_trials, mismatches
-from aeroelastic.arrays import Array
-from aeroelastic.errors import ComputationError, InputError
-from aeroelastic.files.case import Case
-from aeroelastic.files.measurements import read_measurements
-from aeroelastic.files.output import Columns, PathLike
-from aeroelastic.integrate.integrators import Integrator, check_integrator
-from aeroelastic.parallel import job_count, run_together
-from aeroelastic.progress import progress
-from aeroelastic.system.motions import Sinusoid
+from aeroelastic.solvers.prescribed.score import targets
+from aeroelastic.solvers.prescribed.trials import (
+    MotionKeys,
+    Rig,
+    Trial,
+    described_trial,
+    measured_trials,
+    mismatches,
+)
+from aeroelastic.system.prescribed import Sinusoid
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

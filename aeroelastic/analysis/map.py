@@ -10,29 +10,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aeroelastic.analysis.inputs import check_speed, check_speeds, steady_model, time_domain_system
-from aeroelastic.analysis.mapping import statistics
-from aeroelastic.analysis.mapping.design import (
+from aeroelastic.analysis.map_result import MapResult
+from aeroelastic.analysis.result import Interrupted, announce
+from aeroelastic.analysis.simulate import check_start, make_plan
+from aeroelastic.case.inputs import check_speed, check_speeds, steady_model, time_domain_system
+from aeroelastic.case.schema import Case, check_case, model_of
+from aeroelastic.errors import ComputationError, InputError
+from aeroelastic.files.journal import Journal
+from aeroelastic.files.output import PathLike, to_json
+from aeroelastic.integrate.integrators import Integrator
+from aeroelastic.parallel import job_count
+from aeroelastic.progress import progress
+from aeroelastic.solvers.mapping import statistics
+from aeroelastic.solvers.mapping.design import (
     SPEED,
     Design,
     describe_distribution,
     grid_design,
     sampled_design,
 )
-from aeroelastic.analysis.mapping.result import MapResult
-from aeroelastic.analysis.mapping.table import PointTable
-from aeroelastic.analysis.mapping.task import Point, Task
-from aeroelastic.analysis.mapping.workers import Chunk, on_cluster, on_cores
-from aeroelastic.analysis.result import Interrupted, announce
-from aeroelastic.analysis.simulate import check_start, make_plan
-from aeroelastic.analysis.stability.search import Method, choose_method
-from aeroelastic.errors import ComputationError, InputError
-from aeroelastic.files.case import Case, check_case, model_of
-from aeroelastic.files.journal import Journal
-from aeroelastic.files.output import PathLike, to_json
-from aeroelastic.integrate.integrators import Integrator
-from aeroelastic.parallel import job_count
-from aeroelastic.progress import progress
+from aeroelastic.solvers.mapping.table import PointTable
+from aeroelastic.solvers.mapping.task import Point, Task
+from aeroelastic.solvers.mapping.workers import Chunk, on_cluster, on_cores
+from aeroelastic.solvers.stability.search import Method, choose_method
 
 USUAL_SAMPLES = 512
 CHUNK_SECONDS = 0.15

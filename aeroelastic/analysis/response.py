@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aeroelastic.aero.harmonic import harmonic_response, linear_model
+from aeroelastic.aero.frequency_response import harmonic_response, linear_model
 from aeroelastic.aero.limits import INCOMPRESSIBLE_OPTION, NEGLIGIBLE_MACH, Condition, range_warnings
 from aeroelastic.aero.registry import build_model
-from aeroelastic.analysis.inputs import MOST_SPEEDS, check_speed, steady_model, usual_speed
 from aeroelastic.analysis.result import Result, announce
 from aeroelastic.arrays import Array, ComplexArray
+from aeroelastic.case.inputs import MOST_SPEEDS, check_speed, steady_model, usual_speed
+from aeroelastic.case.schema import Case
 from aeroelastic.errors import InputError
-from aeroelastic.files.case import Case
 from aeroelastic.files.output import Columns
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
+from aeroelastic.case.schema import Case
 from aeroelastic.errors import AeroelasticWarning
-from aeroelastic.files.case import Case
 from aeroelastic.files.output import Columns, PathLike, check_not_input, to_json, write_csv, write_text
 from aeroelastic.version import FORMAT_VERSION, __version__
 

@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING, Any
 
 from aeroelastic.aero.model import FrequencyModel, StateSpaceModel
 from aeroelastic.aero.registry import refusal
-from aeroelastic.analysis.inputs import steady_model
 from aeroelastic.analysis.result import Result, announce, as_columns
-from aeroelastic.analysis.stability.boundary import boundary_warnings, find_boundary
-from aeroelastic.analysis.stability.caveats import caveats
-from aeroelastic.analysis.stability.crossings import moved_crossing
-from aeroelastic.analysis.stability.search import Method, spectrum_of
+from aeroelastic.case.inputs import steady_model
+from aeroelastic.case.schema import Case
 from aeroelastic.errors import ComputationError, InputError
-from aeroelastic.files.case import Case
 from aeroelastic.files.output import Columns
 from aeroelastic.files.units import unit_of
 from aeroelastic.progress import progress
+from aeroelastic.solvers.stability.boundary import boundary_warnings, find_boundary
+from aeroelastic.solvers.stability.caveats import caveats
+from aeroelastic.solvers.stability.crossings import moved_crossing
+from aeroelastic.solvers.stability.search import Method, spectrum_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,18 +7,24 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from aeroelastic.aero.limits import range_warnings
-from aeroelastic.analysis.inputs import check_number, check_speed, time_domain_system, usual_speed
-from aeroelastic.analysis.motion.follow import PLUNGE_LIMIT_SEMICHORDS, Plan, follow, release, static_position
-from aeroelastic.analysis.motion.settled import Settled, describe, settled_keys
 from aeroelastic.analysis.result import Result, announce
-from aeroelastic.analysis.stability.falsely_unstable import check_artefact, sounder_model
 from aeroelastic.arrays import Array
-from aeroelastic.files.case import Case, check_case, model_of, structure_of
+from aeroelastic.case.inputs import check_number, check_speed, time_domain_system, usual_speed
+from aeroelastic.case.schema import Case, check_case, model_of, structure_of
 from aeroelastic.integrate.integrators import Integrator, check_integrator
 from aeroelastic.progress import progress
+from aeroelastic.solvers.settling.follow import (
+    PLUNGE_LIMIT_SEMICHORDS,
+    Plan,
+    follow,
+    release,
+    static_position,
+)
+from aeroelastic.solvers.settling.settled import Settled, describe, settled_keys
+from aeroelastic.solvers.stability.falsely_unstable import check_artefact, sounder_model
+from aeroelastic.system.coupled import System
 from aeroelastic.system.coupling import PITCH, PITCH_RATE, PLUNGE, PLUNGE_RATE
 from aeroelastic.system.ode import State
-from aeroelastic.system.state_space import System
 from aeroelastic.system.stepped import SteppedSystem
 
 if TYPE_CHECKING:

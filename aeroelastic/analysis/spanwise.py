@@ -8,11 +8,11 @@ import numpy as np
 
 from aeroelastic.aero.limits import Condition, range_warnings
 from aeroelastic.aero.surroundings.wing import OnWing
-from aeroelastic.analysis.inputs import check_number, check_speed
 from aeroelastic.analysis.result import Result, announce
 from aeroelastic.arrays import Array
+from aeroelastic.case.inputs import check_number, check_speed
+from aeroelastic.case.schema import Case, model_of
 from aeroelastic.errors import InputError
-from aeroelastic.files.case import Case, model_of
 from aeroelastic.files.output import Columns
 
 if TYPE_CHECKING:

@@ -10,24 +10,24 @@ from numpy.typing import ArrayLike
 
 from aeroelastic.aero.limits import range_warnings
 from aeroelastic.aero.model import Model
-from aeroelastic.analysis.inputs import check_speeds, steady_model, time_domain_system
-from aeroelastic.analysis.motion.follow import Plan, follow
-from aeroelastic.analysis.motion.leg import Leg, SweepPoint
-from aeroelastic.analysis.motion.settled import SETTLED_KEYS, Settled, difference, settled_keys
 from aeroelastic.analysis.result import Interrupted, Result, announce, as_columns, unique
 from aeroelastic.analysis.simulate import check_start, make_plan, starting_state
-from aeroelastic.analysis.stability.boundary import Boundary, find_boundary
-from aeroelastic.analysis.stability.caveats import caveats, first_instabilities
-from aeroelastic.analysis.stability.search import search_range
 from aeroelastic.arrays import Array
+from aeroelastic.case.inputs import check_speeds, steady_model, time_domain_system
+from aeroelastic.case.schema import Case, model_of
 from aeroelastic.errors import ComputationError, InputError
-from aeroelastic.files.case import Case, model_of
 from aeroelastic.files.output import Columns
 from aeroelastic.integrate.integrators import Integrator
 from aeroelastic.parallel import job_count, run_together
 from aeroelastic.progress import progress
+from aeroelastic.solvers.settling.follow import Plan, follow
+from aeroelastic.solvers.settling.leg import Leg, SweepPoint
+from aeroelastic.solvers.settling.settled import SETTLED_KEYS, Settled, difference, settled_keys
+from aeroelastic.solvers.stability.boundary import Boundary, find_boundary
+from aeroelastic.solvers.stability.caveats import caveats, first_instabilities
+from aeroelastic.solvers.stability.search import search_range
+from aeroelastic.system.coupled import System
 from aeroelastic.system.ode import State
-from aeroelastic.system.state_space import System
 from aeroelastic.system.stepped import SteppedSystem
 
 if TYPE_CHECKING:

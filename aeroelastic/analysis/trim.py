@@ -11,12 +11,12 @@ from aeroelastic.aero.model import FrequencyModel, Model
 from aeroelastic.aero.registry import model_class, model_name
 from aeroelastic.aero.surroundings.blade_element import FORCES, PERTURBATIONS, element_forces
 from aeroelastic.aero.surroundings.rotor import at_azimuth, disk_of
-from aeroelastic.analysis.inputs import check_speed, rotor_of, usual_speed
-from aeroelastic.analysis.prescribed import steady_loads
 from aeroelastic.analysis.result import Result, announce
 from aeroelastic.arrays import Array
-from aeroelastic.files.case import Case, model_of, structure_of
+from aeroelastic.case.inputs import check_speed, rotor_of, usual_speed
+from aeroelastic.case.schema import Case, model_of, structure_of
 from aeroelastic.files.output import Columns
+from aeroelastic.solvers.prescribed.response import steady_loads
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -48,8 +48,8 @@ def new(
     as_json: options.Json = False,
 ) -> None:
     """Write a commented case file to edit."""
+    from aeroelastic.case.template import case_text
     from aeroelastic.files.output import write_text
-    from aeroelastic.files.template import case_text
 
     if file.suffix.lower() == ".json":
         raise InputError(f"{file}: a case file is TOML. End its name with .toml.")

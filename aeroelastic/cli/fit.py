@@ -10,7 +10,7 @@ from aeroelastic.cli.report import deliver, print_table, say
 from aeroelastic.errors import InputError
 
 if TYPE_CHECKING:
-    from aeroelastic.analysis.fitting.result import FitResult
+    from aeroelastic.analysis.fit_result import FitResult
 
 MOST_ROWS_PRINTED = 6
 
@@ -79,7 +79,7 @@ def fit(
 
 
 def _print_constants(result: "FitResult") -> None:
-    from aeroelastic.analysis.fitting.row import keys_used_by
+    from aeroelastic.solvers.fitting.row import keys_used_by
 
     rows = result.table[:: -(-len(result.table) // MOST_ROWS_PRINTED)]
     print_table(

@@ -11,7 +11,7 @@ from aeroelastic.cli.report import deliver, print_table, thinned
 from aeroelastic.errors import InputError
 
 if TYPE_CHECKING:
-    from aeroelastic.analysis.mapping.result import MapResult
+    from aeroelastic.analysis.map_result import MapResult
 
 JOURNAL = "map-progress.jsonl"
 _SHOWN = {

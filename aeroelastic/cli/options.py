@@ -10,7 +10,7 @@ from typer import Argument, Option
 from aeroelastic.errors import InputError
 
 if TYPE_CHECKING:
-    from aeroelastic.files.case import Case
+    from aeroelastic.case.schema import Case
 
 MOST_RANGE_POINTS = 100_000
 
@@ -56,7 +56,7 @@ Json = Annotated[bool, Option("--json", help="Print JSON alone on standard outpu
 
 
 def open_case(name: str, assignments: list[str] | None) -> "Case":
-    from aeroelastic.files.case import load_case
+    from aeroelastic.case.schema import load_case
 
     case = load_case(name)
     try:

@@ -8,8 +8,8 @@ from aeroelastic.cli import options
 from aeroelastic.cli.report import deliver, print_table, thinned
 
 if TYPE_CHECKING:
-    from aeroelastic.analysis.motion.leg import SweepPoint
     from aeroelastic.analysis.sweep import SweepResult
+    from aeroelastic.solvers.settling.leg import SweepPoint
 
 
 def _figures(point: "SweepPoint") -> list[float | None]:

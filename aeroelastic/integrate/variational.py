@@ -7,8 +7,8 @@ import numpy as np
 from aeroelastic.arrays import Array
 from aeroelastic.integrate.compiled_run import CompiledRun, Shadow
 from aeroelastic.integrate.run import Samples, solver_error
+from aeroelastic.system.coupled import System
 from aeroelastic.system.ode import State
-from aeroelastic.system.state_space import System
 
 TOLERANCE = 2e-8
 OFFSET = 1e-6

@@ -9,7 +9,14 @@ from matplotlib.figure import Figure
 
 from aeroelastic.arrays import Array
 from aeroelastic.plots.bars import plot_bars
-from aeroelastic.plots.style import DOMINANT_FREQUENCY, PITCH_AMPLITUDE, line, mark_speed, new_figure, points
+from aeroelastic.plots.style import (
+    DOMINANT_FREQUENCY,
+    PITCH_AMPLITUDE,
+    curve,
+    line,
+    mark_speed,
+    new_figure,
+)
 
 FLUTTER_SPEED = "Flutter speed (m/s)"
 _LABELS = {
@@ -20,7 +27,6 @@ _LABELS = {
     "dominant_frequency_hz": DOMINANT_FREQUENCY,
 }
 _MARKS = {"quasi-periodic": "o", "chaotic": "*", "growing": "^", "unsettled": "P", "failed": "X"}
-FEW_POINTS = 40
 
 
 def _panels(fields: Mapping[str, Array], against_speed: bool) -> list[str]:
@@ -48,7 +54,7 @@ def draw_curves(
     names = _panels(fields, against_speed)
     figure, panels = _figure(names, title)
     for panel, name in zip(panels, names, strict=True):
-        panel.plot(x, fields[name], **(points(0) if x.size < FEW_POINTS else {}) | line(0))
+        panel.plot(x, fields[name], **curve(0, x.size))
         for kind, marker in _MARKS.items():
             if (motion == kind).any() and (
                 kind == "failed" or not name.endswith(("speed", "r_frequency_hz"))

@@ -6,9 +6,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from aeroelastic.arrays import Array
-from aeroelastic.plots.style import line, mark_speed, new_figure, points
-
-FEW_POINTS = 30
+from aeroelastic.plots.style import curve, mark_speed, new_figure
 
 
 def draw_panels(
@@ -20,7 +18,7 @@ def draw_panels(
     )
     for panel, (label, curves) in zip(axes.values(), panels.items(), strict=True):
         for index, (name, values) in enumerate(curves.items()):
-            panel.plot(x, values, label=name, **(points(index) if x.size < FEW_POINTS else {}) | line(index))
+            panel.plot(x, values, label=name, **curve(index, x.size))
         mark_speed(panel, onset, "unstable")
         panel.set(xlabel=x_label, ylabel=label)
         if len(curves) > 1 or onset:

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from aeroelastic.arrays import Array, ComplexArray
-from aeroelastic.plots.style import line, new_figure, points
+from aeroelastic.plots.style import curve, new_figure
 
 _PANELS = (
     ("A", "E", (0, 1), "Lift in pitch", "per rad"),
@@ -24,7 +24,7 @@ def draw_response(k: Array, curves: Mapping[str, ComplexArray], title: str) -> F
         for index, (label, loads) in enumerate(curves.items()):
             values = loads[:, row, column]
             phase = np.unwrap(np.angle(reference)) + np.angle(values * reference.conj())
-            style = (points(index) if k.size < 20 else {}) | line(index)
+            style = curve(index, k.size)
             axes[top].plot(k, np.abs(values), label=label, **style)
             axes[bottom].plot(k, np.where(np.abs(values) > 0.0, np.degrees(phase), np.nan), **style)
         axes[top].set(title=name, ylabel=f"Amplitude of coefficient ({unit})")

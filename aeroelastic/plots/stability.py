@@ -6,9 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from aeroelastic.arrays import Array, ComplexArray
-from aeroelastic.plots.style import FREQUENCY, GREY, SPEED, line, mark_speed, new_figure, points
-
-FEW_SPEEDS = 40
+from aeroelastic.plots.style import FREQUENCY, GREY, SPEED, curve, line, mark_speed, new_figure
 
 
 def draw_stability(
@@ -27,7 +25,7 @@ def draw_stability(
     if others.size:
         locus.plot(others.real, others.imag, ".", color=GREY, markersize=2.0, label="other roots")
     for index, roots in enumerate(modes.T):
-        style = (points(index) if speeds.size < FEW_SPEEDS else {}) | line(index)
+        style = curve(index, speeds.size)
         style["label"] = f"mode {index + 1}"
         damping.plot(speeds, -100.0 * roots.real / np.maximum(np.abs(roots), 1e-300), **style)
         frequency.plot(speeds, roots.imag / (2.0 * np.pi), **style)

@@ -18,6 +18,7 @@ PITCH_AMPLITUDE = "Pitch amplitude (°)"
 FREQUENCY = "Frequency (Hz)"
 DOMINANT_FREQUENCY = "Dominant frequency (Hz)"
 GREY = "0.55"
+FEW_POINTS = 40
 
 _COLOURS = ("#0b4f8a", "#c8500a", "#1b7f5c", "#7a3b8f", "#222222", "#a07800")
 _LINES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 4)))
@@ -65,6 +66,11 @@ def points(index: int, filled: bool = True) -> dict[str, Any]:
         "linestyle": "none",
         "markerfacecolor": colour if filled else "none",
     }
+
+
+def curve(index: int, count: int) -> dict[str, Any]:
+    """A line, with markers if it has so few points that the gaps between them matter."""
+    return (points(index) if count < FEW_POINTS else {}) | line(index)
 
 
 def new_figure(title: str, layout: str, size: tuple[float, float]) -> tuple[Figure, dict[str, Axes]]:

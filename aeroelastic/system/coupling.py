@@ -64,6 +64,8 @@ def quarter_chord_motion(
         speed_rate=0.0,
         induced=0.0,
         induced_rate=0.0,
+        flap_incidence=0.0,
+        flap_incidence_rate=0.0,
     )
 
 

@@ -8,18 +8,18 @@ from math import copysign, cos, pi, sin
 
 import numpy as np
 
+from aeroelastic.aero.air_kernel import call_air
 from aeroelastic.aero.model import StateSpaceModel
 from aeroelastic.aero.motion import Coefficients, Motion, incidence_rate
-from aeroelastic.aero.state_space import call_air
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.jit import jit
 from aeroelastic.kernels.linking import Link
 from aeroelastic.kernels.piecewise import Piecewise, link_piecewise, piecewise_at
 from aeroelastic.kernels.record import Record
-from aeroelastic.system.motions import History, Sinusoid
 from aeroelastic.system.ode import State, SwitchedODE, ode_kernel
+from aeroelastic.system.prescribed import History, Sinusoid
 
-SINE, COSINE, FIRST_AIR_STATE = range(3)
+SINE, COSINE, PHASE_STATES = range(3)
 AT_REST_TREND = 1e-8
 """A section that has stopped counts as rising, whichever way it came, and so returns to the steady curve."""
 
@@ -67,6 +67,8 @@ def _motion(p: Parameters, time: float, sine: float, cosine: float) -> Motion:
         speed_rate=0.0,
         induced=0.0,
         induced_rate=0.0,
+        flap_incidence=0.0,
+        flap_incidence_rate=0.0,
     )
 
 
@@ -74,7 +76,7 @@ def _motion(p: Parameters, time: float, sine: float, cosine: float) -> Motion:
 def kernel(p: Parameters, time: float, y: Array, sides: Array, rates: Array, guards: Array) -> Coefficients:
     rates[SINE], rates[COSINE] = p.frequency * y[COSINE], -p.frequency * y[SINE]
     motion = _motion(p, time, y[SINE], y[COSINE])
-    return call_air(p.air, motion, y[FIRST_AIR_STATE:], sides, rates[FIRST_AIR_STATE:], guards)
+    return call_air(p.air, motion, y[PHASE_STATES:], sides, rates[PHASE_STATES:], guards)
 
 
 class Drive:
@@ -120,14 +122,12 @@ class Drive:
         """The equations and their start. Errors in the air's states are measured against `scale`."""
         air = model.equations(self.speed)
         self._parameters.air = air.link
-        y = np.empty(FIRST_AIR_STATE + len(model.state_names))
+        y = np.empty(PHASE_STATES + len(model.state_names))
         y[SINE], y[COSINE] = sin(self.start_phase), cos(self.start_phase)
-        y[FIRST_AIR_STATE:] = model.settled(self.speed, self.held_pitch)
+        y[PHASE_STATES:] = model.settled(self.speed, self.held_pitch)
         scales = np.full(y.size, scale)
-        scales[:FIRST_AIR_STATE] = 1.0
-        resets = np.array(
-            [each + FIRST_AIR_STATE if each >= 0 else -1 for each in air.resets], dtype=np.int64
-        )
+        scales[:PHASE_STATES] = 1.0
+        resets = np.array([each + PHASE_STATES if each >= 0 else -1 for each in air.resets], dtype=np.int64)
         period = min(period, model.shortest_period, model.forcing_period(self.speed) or np.inf)
         ode = SwitchedODE(kernel.link(self._parameters), resets, scales, period, owns=(self, air))
         return ode, ode.state(y)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aeroelastic.aero.harmonic import harmonic_response
+from aeroelastic.aero.frequency_response import harmonic_response
 from aeroelastic.aero.model import FrequencyModel, StateSpaceModel
 from aeroelastic.aero.motion import Coefficients
 from aeroelastic.arrays import Array, ComplexArray

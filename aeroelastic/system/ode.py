@@ -1,7 +1,7 @@
 """A switched system of ordinary differential equations: what both integrators take.
 
 Its kernel is `kernel(p, time, y, sides, rates, guards) -> Coefficients`, with guards and sides as in
-`aero.state_space`.
+`aero.air_kernel`.
 """
 
 from collections.abc import Callable

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.linalg import expm
 
 import aeroelastic as ae
-from aeroelastic.analysis.stability.beyond import look_beyond
-from aeroelastic.analysis.stability.boundary import Boundary, find_boundary
-from aeroelastic.files.case import model_of
+from aeroelastic.case.schema import model_of
+from aeroelastic.solvers.stability.beyond import look_beyond
+from aeroelastic.solvers.stability.boundary import Boundary, find_boundary
 
 MODELS = {
     "edwards": 0.5,

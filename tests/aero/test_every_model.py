@@ -6,8 +6,8 @@ import pytest
 from aeroelastic.aero.model import StateSpaceModel
 from aeroelastic.aero.motion import Motion
 from aeroelastic.aero.registry import MODELS, model_class
-from aeroelastic.analysis.prescribed import steady_loads
-from aeroelastic.files.case import model_of
+from aeroelastic.case.schema import model_of
+from aeroelastic.solvers.prescribed.response import steady_loads
 from tests.helpers import HOVER, LOEWY, case, system_of
 
 STATE_SPACE = [name for name in MODELS if issubclass(model_class(name), StateSpaceModel)]

@@ -8,8 +8,8 @@ import pytest
 from aeroelastic.aero.airfoil import Airfoil
 from aeroelastic.analysis.loads import loads
 from aeroelastic.analysis.simulate import simulate
+from aeroelastic.case.schema import load_case
 from aeroelastic.files.airfoils import load_airfoil
-from aeroelastic.files.case import load_case
 
 ROW = load_airfoil("naca0012").table[0].model_dump()
 NEVER_STALLS = Airfoil(table=[ROW | {"alpha1_deg": 1000.0, "cn1": 100.0, "zero_lift_deg": -2.0}])

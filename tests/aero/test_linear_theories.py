@@ -4,7 +4,7 @@ from scipy.integrate import quad
 
 import aeroelastic as ae
 from aeroelastic.aero.edwards import fitted_lags
-from aeroelastic.files.case import model_of
+from aeroelastic.case.schema import model_of
 from tests.helpers import case, warned
 
 approx = pytest.approx

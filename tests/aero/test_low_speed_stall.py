@@ -6,7 +6,7 @@ import aeroelastic as ae
 from aeroelastic.aero.model import Setting
 from aeroelastic.aero.motion import Motion
 from aeroelastic.aero.registry import build_model
-from aeroelastic.analysis.prescribed import steady_loads
+from aeroelastic.solvers.prescribed.response import steady_loads
 
 AERO = "low-speed-stall"
 

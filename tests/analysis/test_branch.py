@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import aeroelastic as ae
-from aeroelastic.analysis.motion.follow import Plan, follow
 from aeroelastic.integrate.scipy_run import ScipyRun
 from aeroelastic.integrate.variational import linearised_flow
+from aeroelastic.solvers.settling.follow import Plan, follow
 from tests.helpers import REFERENCE, ROOT, case, hard_case, system_of, warned
 
 approx = pytest.approx

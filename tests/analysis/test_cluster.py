@@ -16,8 +16,8 @@ import numpy as np
 import pytest
 
 import aeroelastic as ae
-from aeroelastic.analysis.mapping import workers
 from aeroelastic.files.journal import Journal
+from aeroelastic.solvers.mapping import workers
 from tests.helpers import ROOT, case
 
 distributed = pytest.importorskip("distributed")

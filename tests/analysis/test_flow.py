@@ -6,8 +6,8 @@ from PIL import Image
 
 from aeroelastic.analysis.flow import flow
 from aeroelastic.analysis.simulate import simulate
+from aeroelastic.case.schema import load_case
 from aeroelastic.errors import InputError
-from aeroelastic.files.case import load_case
 
 CASE = load_case("hodges-pierce")
 

@@ -7,7 +7,7 @@ from aeroelastic.aero import edwards
 from aeroelastic.aero.edwards import Edwards, EdwardsOptions
 from aeroelastic.aero.model import StateSpaceModel
 from aeroelastic.aero.registry import MODELS
-from aeroelastic.analysis.stability.spectrum import Spectrum
+from aeroelastic.solvers.stability.spectrum import Spectrum
 from tests.helpers import LOEWY, REFERENCE, ROOT, case, hard_case, warned
 
 approx = pytest.approx

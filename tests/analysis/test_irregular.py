@@ -5,13 +5,13 @@ import pytest
 
 import aeroelastic as ae
 from aeroelastic.aero.motion import Coefficients
-from aeroelastic.analysis.motion.follow import Plan, follow, section_watch
-from aeroelastic.analysis.motion.irregular import largest_exponent, name_irregular
-from aeroelastic.analysis.motion.settled import last_rows, measure
 from aeroelastic.arrays import Array
-from aeroelastic.files.case import structure_of
+from aeroelastic.case.schema import structure_of
 from aeroelastic.integrate.compiled_run import CompiledRun
 from aeroelastic.kernels.record import Record
+from aeroelastic.solvers.settling.follow import Plan, follow, section_watch
+from aeroelastic.solvers.settling.irregular import largest_exponent, name_irregular
+from aeroelastic.solvers.settling.settled import last_rows, measure
 from aeroelastic.system.ode import SwitchedODE, ode_kernel
 from tests.helpers import case, system_of
 
@@ -26,7 +26,7 @@ def duffing(p: Duffing, time: float, y: Array, sides: Array, rates: Array, guard
     rates[0], rates[1] = y[2], y[3]
     rates[2] = y[1] - y[0] - 1.5 * y[2]
     rates[3] = p.force * np.cos(1.2 * time) - 0.3 * y[3] + y[1] - y[1] ** 3
-    return Coefficients(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0)
+    return Coefficients(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0)
 
 
 @ode_kernel
@@ -34,7 +34,7 @@ def lorenz(p: Duffing, time: float, y: Array, sides: Array, rates: Array, guards
     rates[0] = 10.0 * (y[1] - y[0])
     rates[1] = y[0] * (p.force - y[2]) - y[1]
     rates[2] = y[0] * y[1] - 8.0 / 3.0 * y[2]
-    return Coefficients(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0)
+    return Coefficients(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0)
 
 
 def ode_of(kernel, force, scales, period):

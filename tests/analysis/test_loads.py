@@ -9,14 +9,14 @@ from hypothesis import given, settings, strategies as st
 from scipy.special import hankel2
 
 from aeroelastic.aero.registry import MODELS
-from aeroelastic.analysis import prescribed
 from aeroelastic.analysis.loads import loads
-from aeroelastic.analysis.prescribed import Response, even_phases
-from aeroelastic.analysis.score import targets
+from aeroelastic.case.schema import load_case
 from aeroelastic.errors import AeroelasticWarning, InputError
-from aeroelastic.files.case import load_case
 from aeroelastic.files.measurements import read_measurements
 from aeroelastic.files.polars import read_polars
+from aeroelastic.solvers.prescribed import response as prescribed
+from aeroelastic.solvers.prescribed.response import Response, even_phases
+from aeroelastic.solvers.prescribed.score import targets
 
 PITCHING = {"mach": 0.3, "reduced_frequency": 0.1, "mean_deg": 10, "amplitude_deg": 10}
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import aeroelastic as ae
-from aeroelastic.files.case import structure_of
+from aeroelastic.case.schema import structure_of
 from aeroelastic.files.shipped import shipped
 from tests.helpers import ROOT, case
 

@@ -4,11 +4,11 @@ from scipy.linalg import expm
 
 import aeroelastic as ae
 from aeroelastic.aero.motion import Coefficients
-from aeroelastic.analysis.motion.settled import difference
 from aeroelastic.arrays import Array
 from aeroelastic.integrate.integrators import start_run
 from aeroelastic.integrate.propagators import build_ladder
 from aeroelastic.kernels.record import Record
+from aeroelastic.solvers.settling.settled import difference
 from aeroelastic.system.ode import SwitchedODE, ode_kernel
 from tests.helpers import case, system_of
 
@@ -127,7 +127,7 @@ class Relay(Record):
 def relay(p: Relay, time: float, y: Array, sides: Array, rates: Array, guards: Array) -> Coefficients:
     """ẏ = −sign y, which reaches zero and is trapped there; with `growth`, it blows up first."""
     guards[0], rates[0] = y[0], p.growth * y[0] ** 2 - sides[0]
-    return Coefficients(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0)
+    return Coefficients(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0)
 
 
 @both

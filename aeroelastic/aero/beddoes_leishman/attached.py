@@ -74,8 +74,9 @@ def state_names(compressible: bool) -> tuple[str, ...]:
     return tuple(f"x{number}" for number in range(1, 9 if compressible else 3))
 
 
-def settled_lags(pitch: float, compressible: bool) -> Array:
-    return np.array([pitch, pitch, pitch, 0.0, pitch, pitch, 0.0, 0.0] if compressible else [pitch, pitch])
+def settled_lags(pitch: float, compressible: bool, flap_incidence: float = 0.0) -> Array:
+    wake = [pitch + flap_incidence] * 2
+    return np.array([*wake, pitch, 0.0, pitch, pitch, 0.0, 0.0] if compressible else wake)
 
 
 @jit_inner
@@ -84,7 +85,7 @@ def attached_flow(
 ) -> AttachedFlow:
     """Write the rates of the first `p.state_count` states, and return what they give."""
     q = reduced_pitch_rate(p.semichord, motion)
-    downwash = alpha + q / 2.0
+    downwash = alpha + q / 2.0 + motion.flap_incidence
     travel_rate, stretch = motion.speed / p.semichord, stream_stretch(motion)
     if p.compressible:
         wake_rate = p.beta**2 * travel_rate
@@ -108,7 +109,7 @@ def attached_flow(
         downwash_rate = (
             alpha_rate + p.semichord * motion.pitch_acceleration / motion.speed - stretch * q / 2.0
         )
-        effective, effective_rate = downwash / 2.0, downwash_rate / 2.0
+        effective, effective_rate = downwash / 2.0, (downwash_rate + motion.flap_incidence_rate) / 2.0
         for lag in range(2):
             rates[lag] = JONES_RATES[lag] * travel_rate * (downwash - x[lag]) - stretch * x[lag]
             effective += JONES_WEIGHTS[lag] * x[lag]

@@ -2,6 +2,7 @@
 
 from typing import Any, Literal, Self
 
+from aeroelastic.aero.air_kernel import AirEquations, air_kernel
 from aeroelastic.aero.airfoil import constants_at
 from aeroelastic.aero.beddoes_leishman.attached import (
     AttachedParameters,
@@ -12,7 +13,6 @@ from aeroelastic.aero.beddoes_leishman.attached import (
 )
 from aeroelastic.aero.model import Model, Setting, StateSpaceModel
 from aeroelastic.aero.motion import Coefficients, Motion, small_angle_coefficients, small_angle_incidence
-from aeroelastic.aero.state_space import AirEquations, air_kernel
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.record import Record
 from aeroelastic.schema import Table
@@ -42,6 +42,7 @@ class WithAttachedFlow(Model):
 class AttachedFlowModel(WithAttachedFlow, StateSpaceModel):
     """A model whose first states are the attached-flow lags."""
 
+    takes_flap = True
     further_states: tuple[str, ...] = ()
 
     def __init__(self, name: str, setting: Setting, options: Any) -> None:
@@ -84,5 +85,5 @@ class BeddoesLeishmanLinear(AttachedFlowModel):
             kernel, Parameters.pack(attached=attached, k0=constants["k0"], cm0=constants["cm0"])
         )
 
-    def settled(self, speed: float, pitch: float) -> Array:
-        return settled_lags(pitch, self.compressible)
+    def settled(self, speed: float, pitch: float, flap_incidence: float = 0.0) -> Array:
+        return settled_lags(pitch, self.compressible, flap_incidence)

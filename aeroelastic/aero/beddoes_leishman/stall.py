@@ -10,6 +10,7 @@ from math import cos, pi, radians, sqrt
 
 import numpy as np
 
+from aeroelastic.aero.air_kernel import NO_RESET, AirEquations, air_kernel
 from aeroelastic.aero.beddoes_leishman.attached import AttachedParameters, attached_flow, settled_lags
 from aeroelastic.aero.beddoes_leishman.linear import AttachedFlowModel
 from aeroelastic.aero.beddoes_leishman.separation import (
@@ -22,7 +23,6 @@ from aeroelastic.aero.beddoes_leishman.separation import (
     stall_side,
 )
 from aeroelastic.aero.motion import Coefficients, Motion, incidence_of, resolve_forces
-from aeroelastic.aero.state_space import NO_RESET, AirEquations, air_kernel
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.jit import jit_inner
 from aeroelastic.kernels.record import Record
@@ -73,7 +73,7 @@ def kernel(
     shedding = stalled and sides[VORTEX_GONE] < 0
 
     guards[STALLED] = abs(pressure) - side.cn1
-    guards[POSITIVE] = alpha - p.attached.zero_lift if stalled else 0.0
+    guards[POSITIVE] = alpha + motion.flap_incidence - p.attached.zero_lift if stalled else 0.0
     guards[FALLING] = -sides[POSITIVE] * motion.incidence_trend if stalled else 0.0
     guards[SEPARATED] = 0.0 if stalled else BREAK_POINT - point
     guards[PAST_CHORD] = clock / p.t_vl - 1.0 if shedding and sides[FALLING] < 0 else 0.0
@@ -108,7 +108,9 @@ def kernel(
     cn = separated + flow.cn_impulsive + vortex
     cc = p.eta * cn_alpha * root * flow.effective**2
     cm = p.cm0 + flow.cm + separated * pressure_centre(side, p.k0, max(point, moment_point)) + vortex_cm
-    return resolve_forces(cn, cc, cm, p.cd0, point, motion, flow.cn_impulsive, flow.cn_apparent_mass)
+    return resolve_forces(
+        cn, cc, cm, p.cd0, point, motion, flow.cn_impulsive, flow.cn_apparent_mass, circulatory
+    )
 
 
 class BeddoesLeishman(AttachedFlowModel):
@@ -139,13 +141,15 @@ class BeddoesLeishman(AttachedFlowModel):
             kernel, self._parameters(speed), resets, rates_use_acceleration=not self.compressible
         )
 
-    def settled(self, speed: float, pitch: float) -> Array:
+    def settled(self, speed: float, pitch: float, flap_incidence: float = 0.0) -> Array:
         p = self._parameters(speed)
-        effective = pitch - p.attached.zero_lift
+        effective = pitch + flap_incidence - p.attached.zero_lift
         side, pressure = p.positive if effective >= 0.0 else p.negative, p.attached.cn_alpha * effective
         point = separation_point(side, effective, 0.0)
         clock = 2.0 * p.t_vl + 1.0 if abs(pressure) >= side.cn1 else 0.0
-        return np.concatenate([settled_lags(pitch, self.compressible), [pressure, point, point, 0.0, clock]])
+        return np.concatenate(
+            [settled_lags(pitch, self.compressible, flap_incidence), [pressure, point, point, 0.0, clock]]
+        )
 
     def is_stalled(self, sides: Array) -> bool:
         return bool(sides[STALLED] > 0)

@@ -13,12 +13,12 @@ from typing import Literal
 
 import numpy as np
 
+from aeroelastic.aero.air_kernel import NO_RESET, AirEquations, air_kernel
 from aeroelastic.aero.airfoil import LowSpeedConstants, neighbours
 from aeroelastic.aero.beddoes_leishman.attached import AttachedParameters, attached_flow, settled_lags
 from aeroelastic.aero.beddoes_leishman.linear import AttachedFlowModel, AttachedFlowOptions
 from aeroelastic.aero.low_speed.curves import Curves, point_from_ratio, ratios_at, row_ratios, stretched
 from aeroelastic.aero.motion import Coefficients, Motion, incidence_of, resolve_forces
-from aeroelastic.aero.state_space import NO_RESET, AirEquations, air_kernel
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.jit import jit, jit_inner
 from aeroelastic.kernels.record import Record
@@ -106,7 +106,8 @@ def kernel(
     normal, moment, chord = x[first + NORMAL], x[first + MOMENT], x[first + CHORD]
     vortex, wave = x[first + VORTEX], x[first + WAVE]
     travel_rate = motion.speed / p.attached.semichord
-    incidence, pitch_rate = alpha + motion.induced - p.attached.zero_lift, motion.pitch_rate / travel_rate
+    incidence = alpha + motion.induced + motion.flap_incidence - p.attached.zero_lift
+    pitch_rate = motion.pitch_rate / travel_rate
 
     # Motion puts off both stall and reattachment. The hysteresis fades with the motion, leaving the polar.
     lagged_rate = (incidence - p.t_pitch * pitch_rate - lagged) / p.t_incidence
@@ -144,7 +145,9 @@ def kernel(
     cm -= LEAD_MOMENT * lead + p.overshoot_arm * overshoot
     cc = chord * circulatory * flow.effective + cn * p.zero_lift_tangent
     point = point_from_ratio(normal)
-    return resolve_forces(cn, cc, cm, p.cd0, point, motion, flow.cn_impulsive, flow.cn_apparent_mass)
+    return resolve_forces(
+        cn, cc, cm, p.cd0, point, motion, flow.cn_impulsive, flow.cn_apparent_mass, circulatory
+    )
 
 
 def dynamic_parameters(constants: Mapping[str, float], mach: float) -> dict[str, float]:
@@ -202,9 +205,9 @@ class LowSpeedStall(AttachedFlowModel):
     def equations(self, speed: float) -> AirEquations:
         return AirEquations(kernel, self.parameters(speed), (NO_RESET,))
 
-    def settled(self, speed: float, pitch: float) -> Array:
+    def settled(self, speed: float, pitch: float, flap_incidence: float = 0.0) -> Array:
         p = self.parameters(speed)
-        incidence = pitch - p.attached.zero_lift
+        incidence = pitch + flap_incidence - p.attached.zero_lift
         stall = _steady_stall(p, incidence)
         own = [incidence, 0.0, stall, stall, *ratios_at(p.curves, incidence), 0.0, 0.0, 0.0]
-        return np.concatenate([settled_lags(pitch, self.compressible), own])
+        return np.concatenate([settled_lags(pitch, self.compressible, flap_incidence), own])

@@ -6,13 +6,13 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from aeroelastic.aero.flow import FlowModel, Snapshot
 from aeroelastic.aero.model import Setting
 from aeroelastic.aero.motion import Coefficients, Motion
 from aeroelastic.aero.panel.body import SERIES_TERMS, Body, build_body
 from aeroelastic.aero.panel.step import Sheets, State, accept_step, try_step
 from aeroelastic.aero.panel.wake import with_room
 from aeroelastic.aero.shapes import outline_of, repanel
+from aeroelastic.aero.snapshot import FlowModel, Snapshot
 from aeroelastic.errors import ComputationError
 from aeroelastic.schema import Count, NonNegative, Table
 

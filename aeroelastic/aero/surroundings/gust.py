@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
+from aeroelastic.aero.air_kernel import NO_RESET, AirEquations, air_kernel, call_air
 from aeroelastic.aero.model import StateSpaceModel
 from aeroelastic.aero.motion import Coefficients, Motion
-from aeroelastic.aero.state_space import NO_RESET, AirEquations, air_kernel, call_air
 from aeroelastic.aero.surroundings.gust_shape import ONE_MINUS_COSINE, RECORDED, SHAPES, SHARP_EDGED, Gust
 from aeroelastic.aero.surroundings.wrapper import Wrapper
 from aeroelastic.aero.thin_airfoil import KUSSNER_RATES, KUSSNER_WEIGHTS
@@ -15,12 +15,16 @@ from aeroelastic.arrays import Array
 from aeroelastic.kernels.linking import Link
 from aeroelastic.kernels.piecewise import Piecewise, link_piecewise, piecewise_at
 from aeroelastic.kernels.record import Record
+from aeroelastic.kernels.tuples import setter
 
 FADING_TRAVEL = 40.0
 """Semichords after which Küssner's lag has all but ended."""
 SAMPLES_PER_PERIOD = 24
 """A record is followed as closely as a motion with this many samples in its period."""
 STEEPEST_GUST = 0.3
+
+_with_gust = setter(Motion, "induced", "induced_rate")
+_with_incidence = setter(Coefficients, "incidence")
 
 
 class Parameters(Record):
@@ -56,17 +60,16 @@ def kernel(
         rates[states + lag] = KUSSNER_RATES[lag] * travel_rate * (velocity / motion.speed - x[states + lag])
         induced += KUSSNER_WEIGHTS[lag] * x[states + lag]
         induced_rate += KUSSNER_WEIGHTS[lag] * rates[states + lag]
-    felt = Motion(*motion[:-2], induced, induced_rate)
+    felt = _with_gust(motion, (induced, induced_rate))
     loads = call_air(p.inner, felt, x[:states], sides[:switches], rates[:states], guards[:switches])
-    return Coefficients(
-        *loads[:5], loads.incidence + induced - motion.induced, loads.separation, loads.impulsive
-    )
+    seen: Coefficients = _with_incidence(loads, (loads.incidence + induced - motion.induced,))
+    return seen
 
 
 class InGust(Wrapper):
     def __init__(self, inner: StateSpaceModel, gust: Gust) -> None:
         super().__init__(inner, ("gust_1", "gust_2"))
-        self.gust = gust
+        self.gust, self.takes_flap = gust, inner.takes_flap
         self._record_duration = gust.record[-1][0] - gust.record[0][0] if gust.record else 0.0
         if gust.record:
             self.shortest_period = SAMPLES_PER_PERIOD * self._record_duration / (len(gust.record) - 1)
@@ -96,8 +99,8 @@ class InGust(Wrapper):
             kernel, parameters, (*air.resets, NO_RESET, NO_RESET), air.rates_use_acceleration, (air, gust)
         )
 
-    def settled(self, speed: float, pitch: float) -> Array:
-        return np.append(self.inner.settled(speed, pitch), [0.0, 0.0])
+    def settled(self, speed: float, pitch: float, flap_incidence: float = 0.0) -> Array:
+        return np.append(self.inner.settled(speed, pitch, flap_incidence), [0.0, 0.0])
 
     def further_warnings(self, speed: float, reduced_frequency: float) -> list[str]:
         lines = super().further_warnings(speed, reduced_frequency)

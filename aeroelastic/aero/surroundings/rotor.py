@@ -9,10 +9,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from aeroelastic.aero.air_kernel import AirEquations, air_kernel, call_air
 from aeroelastic.aero.limits import INCOMPRESSIBLE_MACH
 from aeroelastic.aero.model import StateSpaceModel
 from aeroelastic.aero.motion import Coefficients, Motion
-from aeroelastic.aero.state_space import AirEquations, air_kernel, call_air
 from aeroelastic.aero.surroundings.rotor_disk import Rotor
 from aeroelastic.aero.surroundings.wrapper import Wrapper
 from aeroelastic.arrays import Array
@@ -20,10 +20,13 @@ from aeroelastic.errors import InputError
 from aeroelastic.kernels.jit import jit
 from aeroelastic.kernels.linking import Link
 from aeroelastic.kernels.record import Record
+from aeroelastic.kernels.tuples import setter
 
 INFLOW_LAG = 0.85 / 4.0
 """The dynamic inflow's time constant, times λ₀Ω."""
 NOTABLE_MACH_SWING = 0.1
+
+_with_loads = setter(Coefficients, "cl", "cd", "cn", "cc", "cm", "impulsive")
 
 
 class Disk(Record):
@@ -112,6 +115,8 @@ def kernel(
         induced=motion.induced / here.stream,
         induced_rate=(motion.induced_rate - motion.induced * turning * here.stream_slope / here.stream)
         / here.stream,
+        flap_incidence=motion.flap_incidence,
+        flap_incidence_rate=motion.flap_incidence_rate,
     )
     loads = call_air(p.inner, felt, x[:states], sides, rates[:states], guards)
     if p.dynamic_inflow:
@@ -119,11 +124,11 @@ def kernel(
             turning * p.inflow_rate * (p.inflow_gain * (loads.cl - loads.impulsive - p.trim_cl) - x[states])
         )
     # Coefficients refer to the mean speed.
-    scale = here.stream**2
-    cl, cd, cn, cc, cm, incidence, separation, impulsive = loads
-    return Coefficients(
-        scale * cl, scale * cd, scale * cn, scale * cc, scale * cm, incidence, separation, scale * impulsive
+    s = here.stream**2
+    scaled: Coefficients = _with_loads(
+        loads, (s * loads.cl, s * loads.cd, s * loads.cn, s * loads.cc, s * loads.cm, s * loads.impulsive)
     )
+    return scaled
 
 
 class OnRotor(Wrapper):
@@ -167,7 +172,7 @@ class OnRotor(Wrapper):
         )
         return AirEquations(kernel, parameters, air.resets, air.rates_use_acceleration, air)
 
-    def settled(self, speed: float, pitch: float) -> Array:
+    def settled(self, speed: float, pitch: float, flap_incidence: float = 0.0) -> Array:
         """At ψ = 0."""
         here = at_azimuth(self._disk, 0.0)
         angle = pitch + here.cyclic - here.inflow
@@ -182,7 +187,7 @@ class OnRotor(Wrapper):
         )
 
         def excess(change: float) -> float:
-            return self._gain * (self.inner.steady_loads(speed, angle - change, air).cl - trim) - change
+            return self._gain * (self.inner.steady_loads(speed, angle - change, air=air).cl - trim) - change
 
         change = float(brentq(excess, -reach, reach, xtol=1e-15))
         return np.append(self.inner.settled(speed, angle - change), change)

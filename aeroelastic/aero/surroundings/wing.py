@@ -11,20 +11,23 @@ from typing import Annotated, Self
 
 import numpy as np
 
+from aeroelastic.aero.air_kernel import AirEquations, air_kernel, call_air_at
 from aeroelastic.aero.model import StateSpaceModel
 from aeroelastic.aero.motion import Coefficients, Motion
-from aeroelastic.aero.state_space import AirEquations, air_kernel, call_air_at
 from aeroelastic.aero.surroundings.lifting_line import MOST_STRIPS, Wing, wing_strips
 from aeroelastic.aero.surroundings.wrapper import Wrapper
 from aeroelastic.arrays import Array, IntArray
 from aeroelastic.errors import ComputationError
 from aeroelastic.kernels.record import Record
+from aeroelastic.kernels.tuples import setter
 
 DOWNWASH_LAG = 0.2
 """In semichords of travel."""
 RESIDUAL = 1e-13
 MOST_ITERATIONS = 400
 NEWTON_RANGE = 1e-3
+
+_with_pitch = setter(Motion, "pitch")
 
 
 class Parameters(Record):
@@ -52,7 +55,7 @@ def kernel(
         own = slice(strip * p.strip_states, (strip + 1) * p.strip_states)
         switches = slice(strip * p.strip_guards, (strip + 1) * p.strip_guards)
         induced, area = x[first + strip], p.areas[strip]
-        felt = Motion(motion.speed, motion.pitch + p.twists[strip] - induced, *motion[2:])
+        felt = _with_pitch(motion, (motion.pitch + p.twists[strip] - induced,))
         loads = call_air_at(
             p.function, p.addresses[strip], felt, x[own], sides[switches], rates[own], guards[switches]
         )
@@ -67,7 +70,17 @@ def kernel(
         incidence += area * (loads.incidence + induced)
         separation += area * loads.separation
         impulsive += area * loads.impulsive
-    return Coefficients(cl, cd, cn, cc, cm, incidence, separation, impulsive)
+    return Coefficients(
+        cl=cl,
+        cd=cd,
+        cn=cn,
+        cc=cc,
+        cm=cm,
+        incidence=incidence,
+        separation=separation,
+        impulsive=impulsive,
+        circulatory=cl - impulsive,
+    )
 
 
 class OnWing(Wrapper):
@@ -117,7 +130,7 @@ class OnWing(Wrapper):
     def strip_loads(self, speed: float, angles: Array) -> list[Coefficients]:
         """The section's steady loads at these effective angles."""
         air = self._strip_equations(self.inner, speed)
-        return [self.inner.steady_loads(speed, angle, air) for angle in angles.tolist()]
+        return [self.inner.steady_loads(speed, angle, air=air) for angle in angles.tolist()]
 
     def induced_angles(self, speed: float, pitch: float) -> Array:
         """The steady loading, by iterating on the section's own polar from the unloaded wing."""
@@ -142,7 +155,7 @@ class OnWing(Wrapper):
             "theory may have no steady solution. Use fewer strips, or a smaller angle."
         )
 
-    def settled(self, speed: float, pitch: float) -> Array:
+    def settled(self, speed: float, pitch: float, flap_incidence: float = 0.0) -> Array:
         induced = self.induced_angles(speed, pitch)
         angles = (pitch + self.strips.twists - induced).tolist()
         return np.concatenate([*(self.inner.settled(speed, angle) for angle in angles), induced])

@@ -3,7 +3,7 @@ import pytest
 
 import aeroelastic as ae
 from aeroelastic.aero.surroundings.blade_element import element_forces
-from aeroelastic.files.case import model_of
+from aeroelastic.case.schema import model_of
 from tests.helpers import HOVER, case
 
 approx = pytest.approx

@@ -1,0 +1,30 @@
+"""The text of a new case file."""
+
+from pathlib import Path
+
+import tomli_w
+
+from aeroelastic.case.schema import case_path, load_case
+from aeroelastic.files.keys import TOML_LIMIT, read_keys
+from aeroelastic.files.shipped import TEMPLATE, shipped
+from aeroelastic.files.text import read_text
+from aeroelastic.schema import lower_keys
+
+
+def case_text(source: str | None, destination: Path) -> str:
+    """The commented template, or a copy of a case that will open from `destination`."""
+    if source is None:
+        return read_text(TEMPLATE, TOML_LIMIT)
+    path, case = case_path(source), load_case(source)
+    if path.suffix.lower() != ".json":
+        keys = read_keys(path)
+        files = [
+            lower_keys(keys.get(table, {})).get(key)
+            for table, key in (("aero", "airfoil"), ("gust", "record"))
+        ]
+        names_a_file = any(
+            isinstance(name, str) and name.lower() not in shipped("airfoils") for name in files
+        )
+        if not names_a_file or path.parent.resolve() == destination.parent.resolve():
+            return read_text(path, TOML_LIMIT)
+    return "# Every key is written out, the airfoil's constants too.\n" + tomli_w.dumps(case.to_dict())

@@ -1,0 +1,180 @@
+"""Periodic orbits by shooting.
+
+The unknowns are one vector: the scaled state at the start, the logarithm of the period, and the speed. The
+equations say that the state returns, that the start does not slide along the orbit, and one linear condition
+that picks a point on the branch.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from aeroelastic.arrays import Array, ComplexArray
+from aeroelastic.errors import ComputationError
+from aeroelastic.integrate.variational import TOLERANCE, LinearisedFlow, flow, linearised_flow
+from aeroelastic.solvers.settling.settled import strongest_harmonic
+from aeroelastic.system.coupled import System
+from aeroelastic.system.coupling import FIRST_AIR_STATE, PITCH, PLUNGE
+
+PERIOD, SPEED = -2, -1
+RESIDUAL = 1e-6
+"""How closely the state must return, relative to the size of the motion."""
+MOST_ITERATIONS = 14
+CLEARANCE = 0.03
+"""The share of a period that the start keeps between itself and any switch."""
+
+
+def _extremes(values: Array) -> tuple[float, float]:
+    """Of a smooth periodic signal, from parabolas through its extreme samples."""
+    ends = []
+    for index in (int(np.argmin(values)), int(np.argmax(values))):
+        before, middle, after = values.take([index - 1, index, index + 1], mode="wrap")
+        bend = before - 2.0 * middle + after
+        ends.append(float(middle - (after - before) ** 2 / (8.0 * bend) if bend else middle))
+    return ends[0], ends[1]
+
+
+@dataclass(frozen=True, eq=False)
+class Orbit:
+    unknowns: Array
+    flow: LinearisedFlow
+    scales: Array
+
+    @property
+    def speed(self) -> float:
+        return float(self.unknowns[SPEED])
+
+    @property
+    def period(self) -> float:
+        return float(np.exp(self.unknowns[PERIOD]))
+
+    @cached_property
+    def dominant_frequency_hz(self) -> float:
+        return strongest_harmonic(self.flow.samples.states[:, PITCH]) / self.period
+
+    @cached_property
+    def pitch_range(self) -> tuple[float, float]:
+        return _extremes(self.flow.samples.states[:, PITCH])
+
+    @cached_property
+    def amplitudes(self) -> tuple[float, float]:
+        """Of plunge and of pitch."""
+        plunge_range = _extremes(self.flow.samples.states[:, PLUNGE])
+        return (plunge_range[1] - plunge_range[0]) / 2.0, (self.pitch_range[1] - self.pitch_range[0]) / 2.0
+
+    @cached_property
+    def swing(self) -> Array:
+        """The section's scaled states about their means."""
+        states = (self.flow.samples.states / self.scales)[:, :FIRST_AIR_STATE]
+        return np.asarray(states - states.mean(axis=0))
+
+    @cached_property
+    def size(self) -> float:
+        return float(np.sqrt((self.swing**2).sum(axis=1).mean()))
+
+    def halfway_mismatch(self, sign: float) -> float:
+        """How far its second half is from copying its first (+1), or from mirroring it (−1)."""
+        later = np.roll(self.swing, len(self.swing) // 2, axis=0)
+        return float(np.abs(self.swing - sign * later).max() / self.size)
+
+    @cached_property
+    def jacobian(self) -> Array:
+        """Of the return and phase equations."""
+        count = self.scales.size
+        matrix = np.zeros((count + 1, count + 2))
+        matrix[:count, :count] = self.flow.by_state - np.eye(count)
+        matrix[:count, PERIOD], matrix[:count, SPEED] = self.period * self.flow.end_rate, self.flow.by_speed
+        along = self.flow.end_rate[:FIRST_AIR_STATE]
+        matrix[count, :FIRST_AIR_STATE] = along / np.linalg.norm(along)
+        return matrix
+
+    @cached_property
+    def _deflated(self) -> Array:
+        """The monodromy matrix in a basis whose first vector lies along the orbit."""
+        basis = np.linalg.qr(self.flow.end_rate[:, None], mode="complete")[0]
+        return np.asarray(basis.T @ self.flow.by_state @ basis)
+
+    @property
+    def trivial_multiplier(self) -> float:
+        """Exactly 1 in theory."""
+        return float(self._deflated[0, 0])
+
+    @cached_property
+    def multipliers(self) -> ComplexArray:
+        """The others, largest first."""
+        values = np.linalg.eigvals(self._deflated[1:, 1:]).astype(complex)
+        return np.asarray(values[np.argsort(-np.abs(values), kind="stable")])
+
+    @property
+    def is_stable(self) -> bool:
+        return bool(abs(self.multipliers[0]) < 1.0)
+
+
+class Shooter:
+    def __init__(self, system: System) -> None:
+        self.system, self.scales = system, system.ode.scales
+
+    def linearise(self, unknowns: Array, size: float) -> Orbit:
+        system = self.system.at(float(unknowns[SPEED]))
+        return Orbit(
+            unknowns, linearised_flow(system, unknowns[:PERIOD], np.exp(unknowns[PERIOD]), size), self.scales
+        )
+
+    def solve(self, guess: Array, condition: Array, size: float, near: Orbit | None = None) -> Orbit | None:
+        """The orbit with condition·(unknowns − guess) = 0, or None. `near` lends its Jacobian."""
+        try:
+            return self._solve(guess, condition, size, near)
+        except (ComputationError, np.linalg.LinAlgError):
+            return None
+
+    def _possible(self, unknowns: Array, guess: Array, size: float) -> bool:
+        moved = np.abs(unknowns - guess)
+        subsonic = 0.0 < unknowns[SPEED] < self.system.model.setting.speed_of_sound
+        return bool(subsonic and moved[PERIOD] < 0.5 and moved[:FIRST_AIR_STATE].max() < size)
+
+    def _solve(self, guess: Array, condition: Array, size: float, near: Orbit | None) -> Orbit | None:
+        if not self._possible(guess, guess, size):
+            return None
+        matrix = np.vstack([(near or self.linearise(guess, size)).jacobian, condition])
+        unknowns, previous, renewals = guess, np.inf, 0
+        # The integrator's own error scales with the whole state, any static offset included.
+        allowed = RESIDUAL * size + 5.0 * TOLERANCE * np.abs(guess[:FIRST_AIR_STATE]).max()
+        change, weights = np.zeros((2, guess.size))
+        weights[:FIRST_AIR_STATE], weights[PERIOD], weights[SPEED] = size**-2, 1.0, guess[SPEED] ** -2
+        for _ in range(MOST_ITERATIONS):
+            end = flow(self.system.at(float(unknowns[SPEED])), unknowns[:PERIOD], np.exp(unknowns[PERIOD]))
+            residual = np.append(end - unknowns[:PERIOD], [0.0, 0.0])
+            miss = float(np.abs(residual[:FIRST_AIR_STATE]).max() + 0.01 * np.abs(residual).max())
+            if miss > 0.6 * previous and miss > allowed:
+                # The old Jacobian no longer serves.
+                if (renewals := renewals + 1) > 2:
+                    return None
+                matrix[:-2] = self.linearise(unknowns, size).jacobian[:-1]
+            elif change.any() and miss > allowed:  # Broyden's update.
+                matrix += np.outer(residual, weights * change) / (weights @ change**2)
+            change, previous = -np.linalg.solve(matrix, residual), miss
+            unknowns = unknowns + change
+            if not self._possible(unknowns, guess, size):
+                return None
+            if miss <= allowed:
+                orbit = self.linearise(unknowns, size)
+                # An equilibrium solves the same equations.
+                return orbit if orbit.size > 0.05 * size else None
+        return None
+
+    def clear_of_switches(self, orbit: Orbit, tangent: Array) -> tuple[Orbit, Array]:
+        """The same orbit and direction, started midway between two switches if it starts close to one."""
+        times = orbit.flow.switch_times / orbit.period
+        if not times.size or min(times[0], 1.0 - times[-1]) > CLEARANCE:
+            return orbit, tangent
+        gaps = np.diff(times, append=times[0] + 1.0)
+        shift = (times[np.argmax(gaps)] + gaps.max() / 2.0) % 1.0
+        part = linearised_flow(
+            self.system.at(orbit.speed), orbit.unknowns[:PERIOD], shift * orbit.period, orbit.size
+        )
+        moved = self.linearise(np.append(part.end, orbit.unknowns[PERIOD:]), orbit.size)
+        carried = part.by_state @ tangent[:PERIOD] + part.by_speed * tangent[SPEED]
+        across = moved.jacobian[-1, :PERIOD]
+        carried -= part.end_rate * (across @ carried) / (across @ part.end_rate)
+        return moved, np.append(carried, tangent[PERIOD:])

@@ -1,0 +1,97 @@
+"""The work that a worker does. It carries its case with it, so a worker needs only the package."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from aeroelastic.aero.limits import range_warnings
+from aeroelastic.analysis.simulate import starting_state
+from aeroelastic.case.inputs import check_speed, steady_model, time_domain_system
+from aeroelastic.case.schema import Case, model_of
+from aeroelastic.errors import ComputationError, InputError
+from aeroelastic.solvers.mapping.design import SPEED
+from aeroelastic.solvers.settling.follow import Plan, follow
+from aeroelastic.solvers.stability.boundary import Boundary, boundary_warnings, find_boundary
+from aeroelastic.solvers.stability.caveats import caveats
+from aeroelastic.solvers.stability.falsely_unstable import ArtefactCheck, sounder_model
+from aeroelastic.version import __version__
+
+FLUTTER_KEYS = ("flutter_speed", "flutter_frequency_hz", "divergence_speed", "ceiling")
+MOTION_KEYS = (
+    "pitch_amplitude_deg",
+    "pitch_mean_deg",
+    "plunge_amplitude",
+    "frequency_hz",
+    "dominant_frequency_hz",
+)
+
+Point = dict[str, Any]
+"""A point's `index`, its results, its `error` if it failed, and its `warnings`."""
+
+
+@dataclass(frozen=True)
+class Task:
+    case: Case
+    keys: tuple[str, ...]
+    aero: str | None
+    method: str | None
+    speed: float | None
+    pitch_deg: float | None
+    plan: Plan
+    version: str = field(default_factory=lambda: __version__)
+
+    @property
+    def simulates(self) -> bool:
+        return self.speed is not None or SPEED in self.keys
+
+    def changes(self, values: list[float]) -> dict[str, Any]:
+        # Whole numbers go as integers, which keys that count things need.
+        pairs = zip(self.keys, values, strict=True)
+        return {key: int(value) if value.is_integer() else value for key, value in pairs if key != SPEED}
+
+    def __call__(self, indices: list[int], rows: list[list[float]]) -> list[Point]:
+        if self.version != __version__:
+            raise ComputationError(
+                f"A worker has aeroelastic {__version__}, not {self.version}. Install the same on all."
+            )
+        points, changes, case, shared, boundary = [], None, self.case, {}, None
+        for index, values in zip(indices, rows, strict=True):
+            point: Point = {"index": index}
+            try:
+                if self.changes(values) != changes:
+                    changes = None
+                    case = self.case.updated(self.changes(values))
+                    boundary, changes = self._boundary(case), self.changes(values)
+                    shared = _stability(boundary)
+                point |= shared
+                if self.simulates:
+                    speed = dict(zip(self.keys, values, strict=True)).get(SPEED, self.speed)
+                    motion = self._motion(case, check_speed(case, speed), boundary)
+                    point |= motion | {"warnings": shared["warnings"] + motion["warnings"]}
+            except (InputError, ComputationError, ArithmeticError, np.linalg.LinAlgError) as error:
+                point["error"] = " ".join(str(error).split())
+            points.append(point)
+        return points
+
+    def _boundary(self, case: Case) -> Boundary | None:
+        if self.simulates and case.rotor and case.rotor.is_periodic:
+            return None
+        return find_boundary(case, steady_model(case, self.aero, "map without a speed"), self.method)
+
+    def _motion(self, case: Case, speed: float, boundary: Boundary | None) -> Point:
+        check = ArtefactCheck(boundary is not None and boundary.is_artefact_at(speed))
+        model, warnings = sounder_model(case, model_of(case, self.aero), check)
+        system = time_domain_system(case, model, speed, "map with a speed")
+        settled, _, condition, *_ = follow(system, starting_state(case, system, self.pitch_deg), self.plan)
+        results = {key: getattr(settled, key) for key in ("motion", *MOTION_KEYS)}
+        return results | {"warnings": warnings + range_warnings(model, [condition])}
+
+
+def _stability(boundary: Boundary | None) -> Point:
+    if boundary is None:
+        return {"warnings": []}
+    frequency = boundary.flutter.frequency_hz if boundary.flutter else None
+    values = (boundary.flutter_speed, frequency, boundary.divergence_speed, boundary.highest)
+    warnings = caveats(boundary) + boundary_warnings(boundary)
+    return dict(zip(FLUTTER_KEYS, values, strict=True)) | {"warnings": warnings}

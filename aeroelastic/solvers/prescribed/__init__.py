@@ -1,0 +1,1 @@
+"""A model under a prescribed motion, and its score against a measurement."""

@@ -1,0 +1,111 @@
+"""Why a flutter speed may not be a safe speed, and the command that settles it."""
+
+from math import degrees, inf
+from typing import TYPE_CHECKING
+
+from aeroelastic.aero.model import StateSpaceModel
+from aeroelastic.solvers.stability.boundary import Boundary
+
+if TYPE_CHECKING:
+    from aeroelastic.solvers.stability.beyond import Beyond
+
+NOTABLY_LOWER = 0.99
+
+
+def first_instabilities(flutter: float | None, divergence: float | None) -> str:
+    """For a headline. Divergence is named if it comes first."""
+    words = f"flutter at {flutter:.6g} m/s" if flutter else "no flutter found"
+    first = divergence and divergence < (flutter or inf)
+    return f"divergence at {divergence:.6g} m/s; {words}" if first else words
+
+
+def caveats(boundary: Boundary, beyond: "Beyond | None" = None, swept: bool = False) -> list[str]:
+    """Sentences that belong beside the flutter speed. A `swept` section has shown its motion."""
+    lines = [
+        _from_the_start(boundary),
+        None if swept else _divergence(boundary, beyond),
+        _stall(boundary, beyond),
+    ]
+    if beyond and beyond.subcritical:
+        lines.append(f"Flutter is subcritical, so limit cycles exist below it: {_settled_by(boundary)}.")
+    if boundary.spectrum.structure.pitch.gap and not swept:
+        lines.append(
+            f"With freeplay, limit cycles can exist far below the flutter speed: {_settled_by(boundary)}."
+        )
+    if boundary.cut_short and not boundary.flutter:
+        incidence = degrees(boundary.path.incidence(boundary.highest) or 0.0)
+        lines.append(
+            f"The search stops at {boundary.highest:.4g} m/s, where the section rests at {incidence:.0f}° "
+            "of incidence and is about to leave the range of every model."
+        )
+    return [line for line in lines if line]
+
+
+def _settled_by(boundary: Boundary, command: str = "branch") -> str:
+    if boundary.method == "simulation":
+        return "run `sweep`"
+    in_time = isinstance(boundary.model, StateSpaceModel)
+    return f"run `{command}`" if in_time else f"run `{command} --aero edwards`"
+
+
+def _from_the_start(boundary: Boundary) -> str | None:
+    if boundary.lowest not in (boundary.flutter_speed, boundary.divergence_speed):
+        return None
+    return (
+        f"The section is already unstable at the lowest speed searched, {boundary.lowest:.3g} m/s, "
+        "so that speed is only an upper bound."
+    )
+
+
+def _divergence(boundary: Boundary, beyond: "Beyond | None") -> str | None:
+    flutter, divergence = boundary.flutter_speed, boundary.divergence_speed
+    if not (boundary.diverges_first and divergence):
+        return None
+    if boundary.smoothed_divergence:
+        incidence = boundary.path.incidence(divergence) if divergence < boundary.highest else None
+        reached = f", to {degrees(incidence):.1f}° of incidence there" if incidence else ""
+        return (
+            f"A steady load smooths the divergence at {divergence:.5g} m/s: no root crosses, but the twist "
+            f"runs away{reached}. For the twist, {_settled_by(boundary, 'sweep')}."
+        )
+    buckled = beyond.buckled_flutter if beyond else None
+    if not (flutter or buckled):
+        return None
+    line = f"The section diverges at {divergence:.5g} m/s, before it flutters"
+    if flutter:
+        line += f", so the flutter at {flutter:.5g} m/s is that of an equilibrium that is already unstable"
+    if boundary.path.is_linear:
+        return f"{line}."
+    if buckled:
+        line += f". The buckled section flutters at {buckled.speed:.4g} m/s"
+    return f"{line}. For the motion past divergence, {_settled_by(boundary, 'sweep')}."
+
+
+def _stall(boundary: Boundary, beyond: "Beyond | None") -> str | None:
+    end, model = boundary.last_stable_speed, boundary.model
+    near, found = boundary.path.nears_stall_at(end), beyond.lowest_cycle_speed if beyond else None
+    first = min(boundary.flutter_speed or boundary.highest, boundary.highest)
+    if beyond and beyond.buckled_flutter:
+        first = min(first, beyond.buckled_flutter.speed)
+    cycles = f"limit cycles exist from {found:.3g} m/s" if found and found < NOTABLY_LOWER * first else None
+    if near is None:
+        return cycles and f"After a large disturbance, {cycles}: {_settled_by(boundary)}."
+
+    incidence = degrees(boundary.path.incidence(near) or 0.0)
+    if near == boundary.lowest:
+        state = "in" if boundary.path.stall_share(near) >= 1.0 else "near"
+        where = f"The section rests {state} stall, at {incidence:.3g}° of incidence"
+    else:
+        where = f"The section twists close to stall, to {incidence:.3g}° of incidence, by {near:.3g} m/s"
+    if not model.has_stall:
+        return (
+            f"{where}, and '{model.name}' has no stall, so stall flutter may come sooner: "
+            "run `branch --aero low-speed-stall`."
+        )
+    if cycles:
+        return f"{where}, and {cycles}: {_settled_by(boundary)}."
+    if beyond and beyond.cycles_sought:
+        return (
+            f"{where}. A few releases found no cycle at lower speeds; to be surer, {_settled_by(boundary)}."
+        )
+    return f"{where}, so limit cycles may exist at much lower speeds: {_settled_by(boundary)}."

@@ -1,0 +1,133 @@
+"""What the equilibrium does as the speed rises, beyond what its roots show."""
+
+from collections.abc import Callable
+from math import radians
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from aeroelastic.aero.airfoil import constants_at
+from aeroelastic.aero.limits import DEEPEST_STALL, attached_range
+from aeroelastic.aero.model import Model
+from aeroelastic.solvers.stability.crossings import Crossing
+from aeroelastic.solvers.stability.spectrum import Spectrum
+from aeroelastic.system.coupling import PITCH, air_forces, section_parameters
+
+NEAR_STALL = 2.0 / 3.0
+"""The share of the way from zero lift to the stall angle from which a modest swing reaches stall."""
+LEAST_TWIST = radians(10.0)
+"""A section that is preset deep in stall is still followed through this much twist."""
+PRECISION, END_PRECISION = 1e-3, 1e-6
+LEAST_SNAP = radians(1.0)
+SLOPE_STEP = 1e-5
+DIVERGENCE_SCAN_POINTS = 12
+
+
+class End(NamedTuple):
+    speed: float
+    folds: bool = False
+    """Whether the section snaps away there, which is divergence."""
+
+    @property
+    def crossings(self) -> list[Crossing]:
+        return [Crossing(self.speed, "divergence", 0.0, True)] * self.folds
+
+
+class EquilibriumPath:
+    def __init__(
+        self, spectrum: Spectrum, model: Model, density: float, lowest: float, highest: float
+    ) -> None:
+        self._spectrum, self._model, self._density = spectrum, model, density
+        self._speeds = [lowest, highest] if spectrum.is_unloaded else spectrum.scan(lowest, highest).tolist()
+        self._untwisted = spectrum.structure.preset - model.inflow_angle
+
+    @property
+    def is_linear(self) -> bool:
+        """If so, the roots do not depend on where the section rests."""
+        structure = self._spectrum.structure
+        return self._model.linear and structure.plunge.is_straight and structure.pitch.is_straight
+
+    def incidence(self, speed: float) -> float | None:
+        twist = self._spectrum.twist(speed)
+        return None if twist is None else self._untwisted + twist
+
+    def _zero_lift(self, speed: float) -> float:
+        airfoil = self._model.setting.airfoil
+        return (
+            radians(constants_at(airfoil, self._model.mach(speed))["zero_lift_deg"]) if airfoil.table else 0.0
+        )
+
+    def _stall_share(self, speed: float, incidence: float) -> float:
+        """0 at zero lift, and 1 at the stall angle on either side."""
+        zero_lift, (low, high) = self._zero_lift(speed), attached_range(self._model, speed)
+        return (incidence - zero_lift) / ((high if incidence > zero_lift else low) - zero_lift)
+
+    def stall_share(self, speed: float) -> float:
+        incidence = self.incidence(speed)
+        return 0.0 if incidence is None else self._stall_share(speed, incidence)
+
+    def _first_speed(
+        self, holds: Callable[[float], bool], end: float, precision: float = PRECISION
+    ) -> tuple[float, float] | None:
+        """Close speeds on either side of the first at which something holds."""
+        below = None
+        for speed in [*(each for each in self._speeds if each < end), end]:
+            if holds(speed):
+                while below and speed - below > precision * speed:
+                    middle = (below + speed) / 2.0
+                    below, speed = (below, middle) if holds(middle) else (middle, speed)
+                return below or speed, speed
+            below = speed
+        return None
+
+    def nears_stall_at(self, end: float) -> float | None:
+        """The first such speed up to `end`."""
+        found = self._first_speed(lambda speed: self.stall_share(speed) > NEAR_STALL, end)
+        return found[1] if found else None
+
+    def end(self) -> End:
+        """Where the equilibrium vanishes, or passes the incidence up to which any model holds."""
+        lowest, highest = self._speeds[0], self._speeds[-1]
+        if self.is_linear or self._spectrum.is_unloaded:
+            return End(highest)
+        limit = max(DEEPEST_STALL, abs(self.incidence(lowest) or 0.0) + LEAST_TWIST)
+
+        def is_over(speed: float) -> bool:
+            return self._spectrum.is_lost(speed) or abs(self.incidence(speed) or 0.0) > limit
+
+        found = self._first_speed(is_over, highest, END_PRECISION)
+        if found is None:
+            return End(highest)
+        before, after = (self.incidence(speed) or 0.0 for speed in found)
+        return End(found[0], self._spectrum.is_lost(found[1]) or abs(after - before) > LEAST_SNAP)
+
+    def _lost_stiffness(self, speed: float) -> float:
+        """The slope of the air's moment at zero lift over that of the spring, less one."""
+        structure, pitch = self._spectrum.structure, self._zero_lift(speed) + self._model.inflow_angle
+        section = section_parameters(structure, self._density, speed)
+        up, down = (
+            air_forces(section, self._model.steady_loads(speed, pitch + step))[PITCH]
+            for step in (SLOPE_STEP, -SLOPE_STEP)
+        )
+        return float((up - down) / (2.0 * SLOPE_STEP * structure.stiffnesses[PITCH]) - 1.0)
+
+    def smoothed_divergence(self, end: float) -> float | None:
+        """Where the section would diverge if nothing loaded it, up to `end`.
+
+        A preset or camber rounds off the corner there, so no root crosses; but the twist still runs away.
+        """
+        lowest = self._speeds[0]
+        if (
+            self.is_linear
+            or self._spectrum.is_unloaded
+            or abs(self._stall_share(lowest, self._untwisted)) > 1.0
+        ):
+            return None
+        below = lowest
+        for speed in np.geomspace(max(lowest, end / 100.0), end, DIVERGENCE_SCAN_POINTS).tolist():
+            if self._lost_stiffness(speed) > 0.0:
+                already = self._lost_stiffness(below) > 0.0
+                return None if already else float(brentq(self._lost_stiffness, below, speed, rtol=1e-10))
+            below = speed
+        return None

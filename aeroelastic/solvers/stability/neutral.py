@@ -1,0 +1,135 @@
+"""The k method's flutter points: the speeds and frequencies at which harmonic motion needs no added damping.
+
+Against speed a V-g curve can fold back on itself, and hide its crossing in the fold. Against reduced
+frequency it cannot, so the curves are followed that way. Where the air or the equilibrium changes with speed,
+each set of curves holds only near its own speed, and its crossings are first guesses for Newton's method.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+from scipy.optimize import root
+
+from aeroelastic.arrays import Array, ComplexArray
+from aeroelastic.solvers.stability.crossings import Crossing
+from aeroelastic.system.harmonic import HarmonicEquations, HarmonicSystem
+from aeroelastic.system.statics import NoEquilibriumError
+
+K_RATIO = 1.025
+FREQUENCY_REACH = 0.02, 3.0
+"""Of the curves: times the lower natural frequency, and times the higher."""
+FROZEN_SPEEDS = 20
+SAME_POINT = 1e-6
+SINGULAR = 1e-9
+"""The determinant at a flutter point, over the product of the springs."""
+SLOWEST = 1e-3
+"""As a share of the lower natural frequency. Slower motion is divergence."""
+
+
+def _frequencies(equations: HarmonicEquations, k: Array, rate: float) -> ComplexArray:
+    """For each k, the ω of (ω² (M + A/ω²) − iωC − K (1 + ig)) x = 0. `rate` is V/b."""
+    own, count = k * rate, len(equations.mass)
+    inverse = np.linalg.inv(equations.mass + equations.air(own) / own[:, None, None] ** 2)
+    matrix = np.zeros((own.size, 2 * count, 2 * count), dtype=complex)
+    matrix[:, :count, count:] = np.eye(count)
+    matrix[:, count:, :count] = inverse @ (equations.stiffness + 1j * equations.hysteresis)
+    matrix[:, count:, count:] = inverse @ (1j * equations.damping)
+    return np.asarray(np.linalg.eigvals(matrix))
+
+
+def _guesses(
+    equations: HarmonicEquations, speed: float, semichord: float, reduced: Array
+) -> Iterator[tuple[float, float]]:
+    """The speed and ω wherever a curve passes zero damping, or turns close enough to it that it may."""
+    curves = _frequencies(equations, reduced, speed / semichord)
+    here = curves[1:-1]
+    before, after = (
+        np.take_along_axis(other, np.abs(here[:, :, None] - other[:, None, :]).argmin(axis=2), axis=1)
+        for other in (curves[:-2], curves[2:])
+    )
+    passes = (here.imag * after.imag <= 0.0) & (here.imag != after.imag)
+    bend = before.imag - 2.0 * here.imag + after.imag
+    grazes = ((here.imag - before.imag) * (after.imag - here.imag) < 0.0) & (np.abs(here.imag) < np.abs(bend))
+    for row, column in zip(*np.nonzero((passes | grazes) & (here.real > 0.0)), strict=True):
+        one, other, k = here[row, column], after[row, column], reduced[row : row + 3]
+        if passes[row, column]:
+            share = one.imag / (one.imag - other.imag)
+            frequency = (one + share * (other - one)).real
+            yield frequency * semichord / (k[1] + share * (k[2] - k[1])), frequency
+        if grazes[row, column]:
+            for frequency, own in ((before[row, column].real, k[0]), (other.real, k[2])):
+                yield frequency * semichord / own, frequency
+
+
+def _determinant(system: HarmonicSystem, speed: float, frequency: float) -> complex:
+    equations, springs = system.at(speed), system.structure.stiffnesses
+    return complex(np.linalg.det(equations.impedance(frequency) / np.sqrt(np.outer(springs, springs))))
+
+
+def _converged(system: HarmonicSystem, guess: Array, lowest: float, highest: float) -> Crossing | None:
+    def miss(change: Array) -> list[float]:
+        speed, frequency = guess * np.exp(np.clip(change - 1.0, -2.0, 2.0))
+        value = _determinant(system, min(speed, highest), frequency)
+        return [value.real, value.imag]
+
+    try:
+        found = root(miss, np.ones(2), options={"xtol": 1e-12, "factor": 0.1})
+        speed, frequency = (guess * np.exp(found.x - 1.0)).tolist()
+        if not (lowest < speed < highest and np.abs(found.fun).max() < SINGULAR):
+            return None
+        by_speed, by_frequency = (
+            complex(*np.subtract(miss(found.x + step), miss(found.x - step))) for step in 1e-6 * np.eye(2)
+        )
+    except NoEquilibriumError:
+        return None
+    # The true root moves by −D_V/D_p, and p = iω. Which way the V-g curve passes zero does not tell.
+    rising = (by_speed * by_frequency.conjugate()).imag > 0.0
+    return Crossing(speed, "flutter", frequency / (2.0 * np.pi), rising)
+
+
+def _reduced_frequencies(system: HarmonicSystem, slow: float, fast: float) -> Array:
+    """All that the section may have between two speeds. A hardened spring raises its frequencies."""
+    structure, hardening = system.structure, 1.0
+    with suppress(NoEquilibriumError):
+        hardening = max(*np.abs(np.diag(system.at(fast / 1.1).stiffness)) / structure.stiffnesses, 1.0) ** 0.5
+    low, high = (
+        structure.semichord
+        * structure.natural_frequencies()[[0, -1]]
+        * FREQUENCY_REACH
+        / [fast, slow / hardening]
+    )
+    return np.geomspace(low, high, int(np.log(high / low) / np.log(K_RATIO)) + 3)
+
+
+def neutral_points(system: HarmonicSystem, lowest: float, highest: float) -> list[Crossing]:
+    """In order of speed."""
+    slowest = SLOWEST * 2.0 * np.pi / system.structure.periods[1]
+    frozen = np.geomspace(lowest, highest, FROZEN_SPEEDS)
+    reach = np.inf if system.is_similar_at_every_speed else 1.2 * frozen[1] / frozen[0]
+    points: list[Crossing] = []
+    for own in frozen[:1].tolist() if reach == np.inf else frozen.tolist():
+        slow, fast = max(own / reach, 0.9 * lowest), min(own * reach, 1.1 * highest)
+        try:
+            guesses = list(
+                _guesses(
+                    system.at(own), own, system.structure.semichord, _reduced_frequencies(system, slow, fast)
+                )
+            )
+        except NoEquilibriumError:
+            continue
+        for speed, frequency in guesses:
+            if frequency > slowest and slow < speed < fast:
+                point = _converged(
+                    system, np.array([min(speed, 0.999 * highest), frequency]), lowest, highest
+                )
+                if point and 2.0 * np.pi * point.frequency_hz > slowest and not _among(point, points):
+                    points.append(point)
+    return sorted(points, key=lambda each: each.speed)
+
+
+def _among(point: Crossing, points: list[Crossing]) -> bool:
+    return any(
+        abs(each.speed / point.speed - 1.0) + abs(each.frequency_hz / point.frequency_hz - 1.0) < SAME_POINT
+        for each in points
+    )

@@ -1,0 +1,81 @@
+"""Following the two structural modes from still air.
+
+The steps are the tracker's own, shortened wherever the choice of root is in doubt, so labels do not depend on
+the speeds at which they are asked for.
+"""
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from aeroelastic.arrays import Array, ComplexArray
+from aeroelastic.solvers.stability.spectrum import MISSING, Spectrum
+
+LONGEST_STEP, SHORTEST_STEP = 0.25, 1e-6
+"""Shares of the speed."""
+CLEAR_CHOICE = 0.2
+"""A prediction's miss, over its distance from the next nearest root."""
+SMOOTH_PATH, LOST = 0.01, 0.25
+"""A prediction's miss, over the size of the root."""
+MOST_STEPS = 1500
+
+
+def assign(
+    expected: ComplexArray, roots: ComplexArray, scale: float, reach: float = LOST
+) -> tuple[ComplexArray, bool]:
+    """The root for each mode, or `MISSING`; and whether the choice is clear."""
+    candidates = roots[roots.imag >= 0.0]
+    distances, sizes = np.abs(expected[:, None] - candidates), np.maximum(np.abs(expected), 0.1 * scale)
+    chosen, clear = np.full(expected.size, MISSING), True
+    for mode, column in zip(*linear_sum_assignment(distances), strict=True):
+        miss = distances[mode, column]
+        if miss < reach * sizes[mode]:
+            chosen[mode] = candidates[column]
+            rival = np.delete(distances[mode], column).min(initial=np.inf)
+            clear &= miss <= min(CLEAR_CHOICE * rival, SMOOTH_PATH * sizes[mode]) + 1e-9 * scale
+    return chosen, bool(clear)
+
+
+class Modes:
+    """The paths of the two modes up to a speed, never stepping past `limit`."""
+
+    def __init__(
+        self, spectrum: Spectrum, still_air: ComplexArray, lowest: float, highest: float, limit: float
+    ) -> None:
+        self._spectrum = spectrum
+        first = spectrum.at(lowest)
+        first = first[first.imag >= 0.0]
+        latest = still_air.copy()
+        modes, columns = linear_sum_assignment(np.abs(still_air[:, None] - first))
+        latest[modes] = first[columns]
+        speeds, paths = [lowest], [latest]
+        step, slope, present = LONGEST_STEP / 4.0, np.zeros(2, dtype=complex), np.ones(2, dtype=bool)
+        while speeds[-1] < min(highest, limit):
+            speed = min(speeds[-1] * (1.0 + step), limit)
+            expected = paths[-1] + slope * (speed - speeds[-1])
+            chosen, clear = assign(expected, spectrum.at(speed), spectrum.scale)
+            found = ~np.isnan(chosen)
+            clear &= not (present & ~found).any()
+            if not clear and step > SHORTEST_STEP and len(speeds) < MOST_STEPS:
+                step /= 2.0
+                continue
+            # Across a branch point or a jump, the old slope says nothing.
+            slope = np.where(found & present & clear, (chosen - paths[-1]) / (speed - speeds[-1]), 0.0)
+            speeds.append(speed)
+            paths.append(np.where(found, chosen, paths[-1]))
+            step, present = min(1.6 * step, LONGEST_STEP), found
+        self._speeds, self._paths = np.array(speeds), np.array(paths)
+
+    def at(self, speeds: Array) -> ComplexArray:
+        """One row of two roots for each speed."""
+        expected = np.transpose([np.interp(speeds, self._speeds, path) for path in self._paths.T])
+        rows = zip(expected, self._spectrum.roots(speeds), strict=True)
+        return np.array([assign(near, roots, self._spectrum.scale)[0] for near, roots in rows])
+
+    def label(self, speed: float, frequency_hz: float) -> int | None:
+        """The mode, if any, that is neutral here at this frequency. Of two that meet, the less stable."""
+        just_past = self.at(np.array([speed * (1.0 + 1e-5)]))[0]
+        misses = np.nan_to_num(np.abs(just_past - 2j * np.pi * frequency_hz), nan=np.inf)
+        near = np.flatnonzero(misses < 0.02 * self._spectrum.scale)
+        if near.size == 2 and misses.min() > 0.5 * misses.max():
+            return int(np.argmax(just_past.real)) + 1
+        return int(np.argmin(misses)) + 1 if near.size else None
