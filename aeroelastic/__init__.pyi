@@ -8,6 +8,7 @@ from .aero.functions import (
     theodorsen as theodorsen,
     wagner as wagner,
 )
+from .aero.user_model import aero_model as aero_model
 from .analysis.branch import BranchResult as BranchResult, branch as branch
 from .analysis.compare import CompareResult as CompareResult, compare as compare
 from .analysis.fit import fit as fit
@@ -17,8 +18,7 @@ from .analysis.flow import FlowResult as FlowResult, flow as flow
 from .analysis.flutter import FlutterResult as FlutterResult, flutter as flutter
 from .analysis.linearise import LineariseResult as LineariseResult, linearise as linearise
 from .analysis.loads import LoadsResult as LoadsResult, Loop as Loop, loads as loads
-from .analysis.map import map as map
-from .analysis.map_result import MapResult as MapResult
+from .analysis.map import MapResult as MapResult, map as map
 from .analysis.response import ResponseResult as ResponseResult, response as response
 from .analysis.result import Interrupted as Interrupted
 from .analysis.sensitivity import SensitivityResult as SensitivityResult, sensitivity as sensitivity
@@ -39,6 +39,7 @@ from .solvers.continuation.points import (
     Cycle as Cycle,
     Equilibrium as Equilibrium,
 )
-from .solvers.settling.leg import SweepPoint as SweepPoint
+from .solvers.settling.sweeping import SweepPoint as SweepPoint
 from .solvers.stability.crossings import Crossing as Crossing
+from .structure.user_element import force_element as force_element
 from .version import __version__ as __version__

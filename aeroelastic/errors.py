@@ -1,5 +1,6 @@
 """What can go wrong. Every message names the cause and the remedy."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -21,3 +22,8 @@ def suggest(word: str, known: Iterable[str]) -> str:
     choices = list(known)
     nearest = get_close_matches(word.lower(), choices, n=1)
     return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(choices)}."
+
+
+def wording(line: str) -> str:
+    """A warning without its numbers, by which to tell that two say the same."""
+    return re.sub(r"-?[\d.]*\d(e[-+]\d+)?", "", line)

@@ -32,9 +32,9 @@ _SIGNATURE = tuple_type(Coefficients), (tuple_type(Motion), VECTOR, VECTOR, VECT
 _call = caller(*_SIGNATURE)
 
 
-def air_kernel(function: Callable[..., Coefficients]) -> Kernel:
+def air_kernel(function: Callable[..., Coefficients], allocating: bool = False) -> Kernel:
     """Declare a model's kernel."""
-    return Kernel(function, *_SIGNATURE)
+    return Kernel(function, *_SIGNATURE, allocating)
 
 
 @jit_inner

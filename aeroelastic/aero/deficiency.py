@@ -23,7 +23,7 @@ def _parts() -> tuple[Response, Response]:
     """The quasi-steady circulatory loads, and the non-circulatory ones: C_L, C_M and the circulatory lift."""
 
     def circulatory(motion: Motion) -> Array:
-        return 2.0 * pi * downwash_angle(1.0, motion) * np.array([1.0, 0.0, 1.0])
+        return np.asarray(2.0 * pi * downwash_angle(1.0, motion) * np.array([1.0, 0.0, 1.0]))
 
     def rest(motion: Motion) -> Array:
         return np.append(np.add(pitch_rate_loads(1.0, motion), apparent_mass_loads(1.0, motion)), 0.0)

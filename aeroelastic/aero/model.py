@@ -41,6 +41,8 @@ class Model(ABC):
     """False promises that the same parameters serve at every speed, which makes searches quicker."""
     inflow_angle: float = 0.0
     """What the surroundings take off the pitch in steady flow: on a rotor, the mean inflow."""
+    takes_gust: bool = True
+    """Whether a state-space model feels `Motion.induced`."""
     takes_flap: bool = False
     """Whether it feels `Motion.flap_incidence`, and gives `Coefficients.circulatory`."""
     linear: bool = False

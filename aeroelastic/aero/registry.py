@@ -6,6 +6,7 @@ from typing import Any
 
 from aeroelastic.aero.model import Model, Setting
 from aeroelastic.errors import InputError, suggest
+from aeroelastic.plugins import definitions
 
 MODELS = {
     "edwards": "edwards:Edwards",
@@ -25,15 +26,24 @@ MODELS = {
 }
 
 
+def model_names() -> list[str]:
+    """Those that are shipped, and then the users' own."""
+    return [*MODELS, *definitions("aerodynamic model")]
+
+
 def model_name(name: str) -> str:
     """The name as the table spells it."""
-    if not isinstance(name, str) or name.lower() not in MODELS:
-        raise InputError(f"there is no aerodynamic model '{name}'. {suggest(str(name), MODELS)}")
+    if not isinstance(name, str) or (name.lower() not in MODELS and name.lower() not in model_names()):
+        raise InputError(f"there is no aerodynamic model '{name}'. {suggest(str(name), model_names())}")
     return name.lower()
 
 
 def model_class(name: str) -> type[Model]:
-    module, _, attribute = MODELS[model_name(name)].partition(":")
+    if (name := model_name(name)) not in MODELS:
+        from aeroelastic.aero.user_model import model_class_of
+
+        return model_class_of(definitions("aerodynamic model")[name])
+    module, _, attribute = MODELS[name].partition(":")
     found: type[Model] = getattr(import_module(f"aeroelastic.aero.{module}"), attribute)
     return found
 
@@ -48,10 +58,10 @@ def build_model(name: str, setting: Setting, options: Mapping[str, Any] | None =
 def check_options(options: Mapping[str, Any], other_keys: tuple[str, ...]) -> None:
     """Each option must be valid for a model that reads it."""
     for key, value in options.items():
-        tables = (model_class(name).Options for name in MODELS)
+        tables = (model_class(name).Options for name in model_names())
         owner = next((table for table in tables if key in table.model_fields), None)
         if owner is None:
-            known = {known for name in MODELS for known in model_class(name).Options.model_fields}
+            known = {known for name in model_names() for known in model_class(name).Options.model_fields}
             raise InputError(f"{key}: unknown key. {suggest(key, [*other_keys, *sorted(known)])}")
         owner(**{key: value})
 
@@ -60,7 +70,7 @@ def refusal(
     model: Model, what: str, *kinds: type[Model], linear: bool = False, or_linear_part: bool = False
 ) -> InputError:
     """The error for a model that `what` cannot use, naming those that it can."""
-    classes = {name: model_class(name) for name in MODELS}
+    classes = {name: model_class(name) for name in model_names()}
     usable = [
         name
         for name, each in classes.items()

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from aeroelastic.aero.limits import range_warnings
 from aeroelastic.analysis.result import Interrupted, Result, announce, as_columns, unique
-from aeroelastic.analysis.sweep import SweepResult, sweep_curve
+from aeroelastic.analysis.sweep import SweepResult, sweep_curve, sweep_result
 from aeroelastic.case.inputs import check_speed, check_speeds, state_space_system, steady_model
 from aeroelastic.case.schema import Case
 from aeroelastic.errors import InputError
@@ -18,9 +18,10 @@ from aeroelastic.files.amplitudes import Amplitudes, read_amplitudes
 from aeroelastic.files.output import Columns, PathLike
 from aeroelastic.parallel import job_count
 from aeroelastic.progress import progress
-from aeroelastic.solvers.continuation.disturbance import smallest_disturbance
 from aeroelastic.solvers.continuation.points import Bifurcation, Cycle, Equilibrium
-from aeroelastic.solvers.continuation.survey import Survey
+from aeroelastic.solvers.continuation.survey import SWEEP_POINTS, Survey
+from aeroelastic.solvers.settling.disturbance import Disturbance, smallest_disturbance
+from aeroelastic.solvers.settling.plan import Plan, make_release
 from aeroelastic.solvers.stability.caveats import first_instabilities
 
 if TYPE_CHECKING:
@@ -55,9 +56,13 @@ class BranchResult(Result):
     sweep: SweepResult
     solve_seconds: float
     _measured: Amplitudes | None
+    _disturbances: tuple[Disturbance, ...]
 
     def _rows(self) -> list[dict[str, Any]]:
-        return [{key: getattr(point, key) for key in _CYCLE_KEYS} for point in self.points]
+        return [
+            {key: getattr(point, key) for key in _CYCLE_KEYS} | dict(point.amplitudes)
+            for point in self.points
+        ]
 
     def _summary(self) -> dict[str, Any]:
         keys = (
@@ -73,9 +78,7 @@ class BranchResult(Result):
             row | {"multipliers": np.column_stack([point.multipliers.real, point.multipliers.imag]).tolist()}
             for row, point in zip(self._rows(), self.points, strict=True)
         ]
-        lists = {
-            name: [asdict(each) for each in getattr(self, name)] for name in ("bifurcations", "equilibria")
-        }
+        lists = {name: list(map(_flat, getattr(self, name))) for name in ("bifurcations", "equilibria")}
         return {key: getattr(self, key) for key in keys} | lists | {"points": points}
 
     def _columns(self) -> Columns:
@@ -94,9 +97,10 @@ class BranchResult(Result):
 
         legs = [sweep_curve(self.sweep, direction) for direction in ("up", "down")]
         return draw_branches(
+            self._structure,
             self._rows(),
-            [asdict(each) for each in self.equilibria],
-            [asdict(each) for each in self.bifurcations],
+            list(map(_flat, self.equilibria)),
+            list(map(_flat, self.bifurcations)),
             legs,
             self._measured,
             {"flutter": self.flutter_speed, "lowest cycle": self.lowest_cycle_speed},
@@ -131,15 +135,24 @@ def branch(
     amplitudes = None if measured is None else read_amplitudes(measured)
     system = state_space_system(case, model, float(wanted[0]), "branch")
     settings = {"speeds": wanted, "aero": model.name, "speed": speed, "pitch_deg": pitch_deg}
+    swept = {
+        "speeds": np.linspace(wanted[0], wanted[-1], SWEEP_POINTS),
+        "aero": model.name,
+        "pitch_deg": pitch_deg,
+    }
     notes: list[str] = []
-    disturbances: list[dict[str, float | None]] = []
+    disturbances: list[Disturbance] = []
+    release = make_release(case, pitch_deg=pitch_deg)
 
     with progress("Following branches", USUAL_STEPS) as report:
-        survey = Survey(case, system, wanted, pitch_deg, job_count(jobs), report.advance)
+        survey = Survey(case, system, wanted, release, job_count(jobs), report.advance)
 
         def result() -> BranchResult:
             boundary, cycles = survey.boundary, survey.cycles()
-            ranges = range_warnings(model, survey.conditions() or [boundary.condition])
+            ranges = (
+                range_warnings(model, survey.conditions() or [boundary.condition])
+                + survey.structure_warnings()
+            )
             return BranchResult(
                 warnings=unique(
                     boundary.warnings, notes, _caveats(survey, cycles) if not notes else (), ranges
@@ -154,8 +167,9 @@ def branch(
                 bifurcations=tuple(survey.bifurcations()),
                 equilibria=tuple(survey.equilibria()),
                 branches=tuple(survey.branches()),
-                disturbances=tuple(disturbances),
-                sweep=survey.sweep,
+                disturbances=tuple(each.keys() for each in disturbances),
+                _disturbances=tuple(disturbances),
+                sweep=sweep_result(case, model, survey.sweep, swept, Plan(), began),
                 solve_seconds=time.perf_counter() - began,
                 _measured=amplitudes,
             )
@@ -165,28 +179,44 @@ def branch(
             twin = system.model.incompressible_twin()
             if twin is not None and any(each.artefact for each in survey.boundary.crossings):
                 twin_system = state_space_system(case, twin, system.speed, "branch")
-                other = Survey(case, twin_system, wanted[[0, -1]], pitch_deg, job_count(jobs), report.advance)
+                other = Survey(case, twin_system, wanted[[0, -1]], release, job_count(jobs), report.advance)
                 other.follow_all()
                 survey.discount_below(other.lowest_speed())
-            for each in _below_flutter(survey) if speed is None else [speed]:
-                disturbances.append({"speed": each} | smallest_disturbance(system.at(each)))
+            for each in _doubtful_speeds(survey) if speed is None else [speed]:
+                disturbances.append(smallest_disturbance(system.at(each)))
         except KeyboardInterrupt:
             notes.append("Interrupted: the diagram is not complete.")
             raise Interrupted(result()) from None
     return announce(result())
 
 
-def _below_flutter(survey: Survey) -> list[float]:
-    """A few speeds at which the section is stable and yet has a limit cycle."""
+def _doubtful_speeds(survey: Survey) -> list[float]:
+    """A few speeds at which the section is stable and yet can be set going."""
+    structure = survey.diagram.system.structure
+    if structure.grips:
+        lowest = max(
+            min(survey.lowest_speed() or np.inf, survey.boundary.flutter_speed or np.inf), survey.low
+        )
+        return _three_between(lowest, survey.high) if lowest < survey.high else []
     low = max(survey.lowest_speed() or np.inf, survey.low)
     high = min(survey.boundary.flutter_speed or np.inf, survey.high)
-    if survey.diagram.system.structure.pitch.gap or not high > 1.01 * low:
+    if structure.can_go_slack or not high > 1.01 * low:
         return []
+    return _three_between(low, high)
+
+
+def _three_between(low: float, high: float) -> list[float]:
     return [float(f"{speed:.3g}") for speed in np.linspace(low, high, 5)[1:-1]]
 
 
+def _flat(entry: Bifurcation | Equilibrium) -> dict[str, Any]:
+    keys = asdict(entry)
+    amplitudes = keys.pop("amplitudes", {})
+    return keys | dict(amplitudes)
+
+
 def _caveats(survey: Survey, cycles: list[Cycle]) -> list[str]:
-    lowest, swept = survey.lowest_speed(), survey.sweep
+    lowest, swept = survey.lowest_speed(), [each.point for each in survey.sweep.visits]
     lines = list(survey.diagram.notes)
     barren = {each.speed for each in survey.bifurcations() if each.kind == "hopf" and not each.branch}
     if not survey.diagram.system.linear:
@@ -206,7 +236,7 @@ def _caveats(survey: Survey, cycles: list[Cycle]) -> list[str]:
     if lowest is not None and lowest < survey.low:
         reach = "at least to" if lowest < survey.floor else "to"
         lines.append(f"Limit cycles go on below the range, {reach} {lowest:.5g} m/s. Start the range lower.")
-    moving = [each.speed for each in swept.points if each.motion in ("quasi-periodic", "chaotic", "growing")]
+    moving = [each.speed for each in swept if each.motion in ("quasi-periodic", "chaotic", "growing")]
     if moving and lowest is not None and min(moving) < lowest:
         lines.append(
             f"The time sweep does not come to rest at {min(moving):.5g} m/s, below the lowest cycle."

@@ -10,13 +10,8 @@ import numpy as np
 from aeroelastic.aero.model import FrequencyModel, StateSpaceModel
 from aeroelastic.aero.registry import model_name
 from aeroelastic.analysis.flutter import FlutterResult, find_flutter
-from aeroelastic.analysis.result import Result, announce, as_columns, unique, wording
-from aeroelastic.analysis.simulate import (
-    SimulateResult,
-    check_start,
-    make_plan,
-    run_simulation,
-)
+from aeroelastic.analysis.result import Result, announce, as_columns, merged, unique
+from aeroelastic.analysis.simulate import SimulateResult, run_simulation
 from aeroelastic.analysis.sweep import SweepResult, run_sweep, sweep_curve
 from aeroelastic.case.inputs import check_speed, check_viscous, steady_model
 from aeroelastic.case.schema import Case, model_of, structure_of
@@ -25,7 +20,7 @@ from aeroelastic.files.output import Columns
 from aeroelastic.integrate.integrators import Integrator
 from aeroelastic.parallel import job_count, run_together
 from aeroelastic.progress import progress
-from aeroelastic.solvers.settling.follow import Plan
+from aeroelastic.solvers.settling.plan import Plan, make_plan, make_release
 from aeroelastic.solvers.settling.settled import SETTLED_KEYS, describe
 
 if TYPE_CHECKING:
@@ -76,7 +71,7 @@ class CompareResult(Result):
         for name, flutter in self.flutters.items():
             run = self.simulations.get(name)
             motion = run.to_dict() if run else dict.fromkeys(SETTLED_KEYS)
-            warnings = _merged(flutter.warnings, run.warnings if run else ())
+            warnings = merged(flutter.warnings, run.warnings if run else ())
             models[name] = flutter.to_dict() | motion | {"warnings": list(warnings)}
         return models
 
@@ -99,9 +94,10 @@ class CompareResult(Result):
         from aeroelastic.plots.comparison import draw_comparison
 
         def histories(runs: Mapping[str, SimulateResult]) -> dict[str, Any]:
-            return {name: (run.speed, run.time, run.pitch_deg, run.plunge) for name, run in runs.items()}
+            return {name: (run.speed, run._columns()) for name, run in runs.items()}
 
         return draw_comparison(
+            self._structure,
             histories(self.at_flutter),
             histories(self.simulations),
             {name: sweep_curve(result, "up")._replace(label=name) for name, result in self.sweeps.items()},
@@ -111,12 +107,6 @@ class CompareResult(Result):
             },
             self._title,
         )
-
-
-def _merged(*groups: Sequence[str]) -> tuple[str, ...]:
-    """Each limit once, though several speeds and models pass it by different amounts."""
-    by_wording = {wording(line): line for line in unique(*groups)}
-    return tuple(by_wording.values())
 
 
 def compare(
@@ -148,7 +138,7 @@ def compare(
     speed = None if speed is None else check_speed(case, speed)
     plan = make_plan(case, integrator or "solve_ivp", duration, None, history=True)
     settings = {"speed": speed, "aero": [model.name for model in models], "pitch_deg": pitch_deg}
-    check_start(case, pitch_deg)
+    make_release(case, pitch_deg=pitch_deg)
     cores, notes = job_count(jobs), []
 
     with progress("Comparing", len(models) + 2 * len(timed)) as report:
@@ -174,7 +164,7 @@ def compare(
 
     return announce(
         CompareResult(
-            warnings=_merged(notes, *(each.warnings for each in (*flutters.values(), *above.values()))),
+            warnings=merged(notes, *(each.warnings for each in (*flutters.values(), *above.values()))),
             case=case,
             settings=settings | {"duration": duration, "integrator": integrator},
             speed=speed,

@@ -17,8 +17,8 @@ from aeroelastic.errors import ComputationError
 from aeroelastic.files.output import Columns
 from aeroelastic.integrate.variational import LinearisedFlow, flow, linearised_flow
 from aeroelastic.progress import progress
+from aeroelastic.structure.coordinate import PITCH, PLUNGE
 from aeroelastic.system.coupled import System
-from aeroelastic.system.coupling import PITCH, PLUNGE
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -128,8 +128,8 @@ def _point(system: System, station: float) -> tuple[FloquetPoint, Condition]:
     shifted = exponents[:, None] + 1j * turning * np.round((frozen.imag - exponents.imag[:, None]) / turning)
     exponents = np.sort(shifted[np.arange(exponents.size), np.abs(shifted - frozen).argmin(axis=1)])[::-1]
     pitch, plunge, incidence = (
-        turn.samples.states[:, PITCH],
-        turn.samples.states[:, PLUNGE],
+        system.structure.of(PITCH, turn.samples.states),
+        system.structure.of(PLUNGE, turn.samples.states),
         turn.samples.load("incidence"),
     )
     point = FloquetPoint(

@@ -1,40 +1,25 @@
 """What do the pressure and the wake look like?"""
 
-from collections import deque
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields, replace
-from itertools import islice
-from math import ceil
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from aeroelastic.aero.airfoil import Airfoil
-from aeroelastic.aero.limits import Condition, range_warnings
-from aeroelastic.aero.motion import Coefficients
-from aeroelastic.aero.registry import MODELS, model_class
-from aeroelastic.aero.snapshot import FlowModel, FlowStepper, Snapshot
+from aeroelastic.aero.limits import range_warnings
 from aeroelastic.analysis.result import Result, announce
-from aeroelastic.analysis.simulate import starting_state
 from aeroelastic.arrays import Array, ComplexArray
-from aeroelastic.case.inputs import check_number, check_speed, time_domain_system
 from aeroelastic.case.schema import Case
 from aeroelastic.errors import InputError
 from aeroelastic.files.output import Columns, PathLike, check_not_input, write_csv
-from aeroelastic.integrate.stepped_run import SteppedRun
-from aeroelastic.progress import progress
-from aeroelastic.solvers.prescribed.trials import MotionKeys, Rig, described_trial
-from aeroelastic.solvers.settling.follow import Plan, begin
-from aeroelastic.system.driven import Drive
-from aeroelastic.system.prescribed import Sinusoid
+from aeroelastic.solvers.prescribed.scenes import choose_scene, steps_shown, watch, with_flow_model
+from aeroelastic.solvers.prescribed.trials import MotionKeys, Rig
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FRAMES = 75
-PERIODS_SHOWN = 2
-MOST_STEPS = 100_000
 PICTURE_OPTIONS = {"wake_merging": 0.02}
 """A picture needs a finer wake than the loads do."""
 
@@ -122,16 +107,6 @@ class FlowResult(Result):
         return paths + more
 
 
-@dataclass(frozen=True)
-class _Scene:
-    """A run, to be watched step by step from time zero."""
-
-    speed: float
-    step: float
-    period: float | None
-    steps: Iterator[tuple[FlowStepper, Coefficients]]
-
-
 def flow(
     case: Case | None = None,
     speed: float | None = None,
@@ -166,30 +141,12 @@ def flow(
     )
     keys |= {} if airfoil is None else {"airfoil": airfoil}
     rig = Rig(case=case, aero=aero, keys=keys, mach=None, speed=speed, chord=None, pivot=pivot)
-    rig, model = _with_flow_model(rig)
+    rig, model = with_flow_model(rig)
     motion = MotionKeys(
         **{each.name: given.get(each.name) for each in fields(MotionKeys)} | {"duration": None}
     )
-    prescribed = {name for name, value in vars(motion).items() if value is not None}
-    steady = prescribed == {"mean_deg"}
-    if prescribed and pitch_deg is None:
-        scene = _driven(rig, replace(motion, step_deg=0.0) if steady else motion)
-    elif case is not None and not prescribed and pivot is None:
-        scene = _released(case, model, speed, pitch_deg)
-    else:
-        raise InputError(
-            "Give one motion: a CASE, which is released from --pitch-deg; or else --mean-deg, --step-deg, or "
-            "--reduced-frequency with --amplitude-deg or --plunge-amplitude, which may have a --pivot."
-        )
-
-    shown = PERIODS_SHOWN * scene.period if scene.period else 10.0 * model.setting.semichord / scene.speed
-    if duration is not None:
-        duration = check_number("duration", duration, scene.step, MOST_STEPS * scene.step, " s")
-    last = 0 if steady else ceil((duration or shown) / scene.step - 1e-9)
-    if last > MOST_STEPS:
-        raise InputError(f"The motion takes {last:,} steps; the limit is {MOST_STEPS:,}. Give a duration.")
-    first = max(last - round(shown / scene.step), 0) if scene.period else 0
-    frames, condition, warnings = _watch(scene, first, last)
+    scene = choose_scene(rig, model, motion, pitch_deg)
+    frames, condition, warnings = watch(scene, *steps_shown(scene, model.setting.semichord, duration))
 
     times, loads, snapshots = zip(*frames, strict=True)
     if "airfoil" in given:
@@ -212,66 +169,3 @@ def flow(
         wake_circulation=tuple(each.wake_circulation for each in snapshots),
     )
     return announce(result)
-
-
-def _with_flow_model(rig: Rig) -> tuple[Rig, FlowModel]:
-    """Unless a model was asked for, the first that can show its flow stands in for one that cannot."""
-    model = rig.model()
-    if isinstance(model, FlowModel):
-        return rig, model
-    usable = [name for name in MODELS if issubclass(model_class(name), FlowModel)]
-    if rig.aero is not None:
-        raise InputError(
-            f"flow cannot use '{model.name}', which has no pressures. Choose from: {', '.join(usable)}."
-        )
-    return _with_flow_model(replace(rig, aero=usable[0]))
-
-
-def _driven(rig: Rig, keys: MotionKeys) -> _Scene:
-    model, speed, motion, _ = described_trial(rig, keys)
-    assert isinstance(model, FlowModel)
-    drive, step = Drive(speed, motion), model.time_step(speed, motion.period)
-
-    def steps() -> Iterator[tuple[FlowStepper, Coefficients]]:
-        air, loads = model.start(drive.held(), step)
-        for index in range(1, MOST_STEPS + 2):
-            yield air, loads
-            loads = air.trial(drive.at(index * step))
-            air.commit()
-
-    return _Scene(speed, step, motion.period if isinstance(motion, Sinusoid) else None, steps())
-
-
-def _released(case: Case, model: FlowModel, speed: float, pitch_deg: float | None) -> _Scene:
-    system = time_domain_system(case, model, check_speed(case, speed), "flow")
-    run = begin(system, starting_state(case, system, pitch_deg), Plan(duration=np.inf))
-    assert isinstance(run, SteppedRun)
-    step = run.system.time_step
-
-    def steps() -> Iterator[tuple[FlowStepper, Coefficients]]:
-        for index in range(MOST_STEPS + 1):
-            loads = run.advance(index * step, np.array([index * step])).loads
-            if run.stopped:
-                return
-            yield cast(FlowStepper, run.air), Coefficients(*loads[0])
-
-    return _Scene(system.speed, step, system.structure.periods[1], steps())
-
-
-def _watch(
-    scene: _Scene, first: int, last: int
-) -> tuple[list[tuple[float, Coefficients, Snapshot]], Condition, list[str]]:
-    """Evenly spaced frames that end at step `last`, or the latest frames before the motion ran away."""
-    stride = max(ceil((last - first) / FRAMES), 1)
-    frames: deque[tuple[float, Coefficients, Snapshot]] = deque(maxlen=(last - first) // stride + 1)
-    incidences = []
-    with progress("Flow", last + 1) as report:
-        for index, (air, loads) in enumerate(islice(scene.steps, last + 1)):
-            incidences.append(loads.incidence)
-            if index == 0 or (last - index) % stride == 0:
-                frames.append((index * scene.step, loads, air.snapshot()))
-            report.advance()
-    warnings = []
-    if len(incidences) <= last:
-        warnings.append(f"The motion grew without bound, so the frames end at {frames[-1][0]:.4g} s.")
-    return list(frames), Condition(scene.speed, min(incidences), max(incidences)), warnings

@@ -22,8 +22,9 @@ from aeroelastic.solvers.stability.boundary import (
 from aeroelastic.solvers.stability.caveats import caveats
 from aeroelastic.solvers.stability.crossings import Crossing, unexplained, without_wiggles
 from aeroelastic.solvers.stability.equilibrium import NEAR_STALL
-from aeroelastic.solvers.stability.search import Method
+from aeroelastic.solvers.stability.search import Method, spectrum_of
 from aeroelastic.solvers.stability.tracking import Modes, assign
+from aeroelastic.structure.section import Linearisation
 from aeroelastic.system.still_air import wind_off_frequencies, wind_off_roots
 
 if TYPE_CHECKING:
@@ -45,6 +46,10 @@ class FlutterResult(Result):
     method: str
     flutter_speed: float | None
     flutter_frequency_hz: float | None
+    reduced_flutter_speed: float | None
+    """V/bω_θ."""
+    flutter_mode: dict[str, dict[str, float]] | None
+    """Each coordinate's `amplitude`, in metres or radians, and its `phase_deg` ahead of pitch, which is 1 at 0°."""
     divergence_speed: float | None
     buckled_flutter_speed: float | None
     """If the section diverges first: where the balance that it falls to starts to flutter."""
@@ -62,7 +67,7 @@ class FlutterResult(Result):
     vacuum_frequencies_hz: tuple[float, ...]
     speeds: Array
     roots: "np.ma.MaskedArray[Any, Any]"
-    """σ + iω of modes 1 and 2 at each of `speeds`, masked where a method finds no root."""
+    """σ + iω of each mode at each of `speeds`, masked where a method finds no root."""
     twist_deg: "np.ma.MaskedArray[Any, Any]"
     _all_roots: ComplexArray
     _has_stall: bool
@@ -84,7 +89,13 @@ class FlutterResult(Result):
     def _summary(self) -> dict[str, Any]:
         keys = (
             *("aero", "method", "flutter_speed", "flutter_frequency_hz", "divergence_speed"),
-            *("buckled_flutter_speed", "lowest_cycle_speed", "caveats"),
+            *(
+                "reduced_flutter_speed",
+                "flutter_mode",
+                "buckled_flutter_speed",
+                "lowest_cycle_speed",
+                "caveats",
+            ),
             *("in_gap_flutter_speed", "in_gap_divergence_speed", "ceiling"),
             *("wind_off_frequencies_hz", "vacuum_frequencies_hz"),
         )
@@ -99,7 +110,7 @@ class FlutterResult(Result):
             "damping_ratio": self.damping_ratios,
             "growth_rate": self.roots.real,
         }
-        for mode in range(2):
+        for mode in range(self.roots.shape[1]):
             columns |= {f"mode_{mode + 1}_{name}": curve[:, mode].tolist() for name, curve in curves.items()}
         return columns
 
@@ -113,7 +124,7 @@ class FlutterResult(Result):
         elif self.method == "simulation" and self.divergence_speed:
             words = "no flutter before divergence"
         if self.in_gap_flutter_speed is not None:
-            words += f" with the spring engaged ({self.in_gap_flutter_speed:.4g} m/s inside the gap)"
+            words += f" {Linearisation.ENGAGED.value} ({self.in_gap_flutter_speed:.4g} m/s {Linearisation.SLACK.value})"
         if self.divergence_speed is not None:
             parts = [words, f"divergence at {self.divergence_speed:.6g} m/s"]
             words = "; ".join(
@@ -175,9 +186,9 @@ def find_flutter(
     doubts, warnings = caveats(boundary, beyond), boundary_warnings(boundary)
     if asked is not None and (boundary.flutter_speed or np.inf) < asked[0]:
         warnings.append(f"The section flutters below the range asked for, which starts at {asked[0]:g} m/s.")
-    in_gap = None
-    if structure.pitch.gap and boundary.method != "simulation":
-        in_gap = find_boundary(case, model, method, boundary.highest, in_gap=True)
+    slack = None
+    if structure.can_go_slack and boundary.method != "simulation":
+        slack = find_boundary(case, model, method, boundary.highest, way=Linearisation.SLACK)
 
     roots, found = _modes(case, boundary, grid)
     crossings = without_wiggles(
@@ -197,12 +208,14 @@ def find_flutter(
         method=boundary.method,
         flutter_speed=boundary.flutter_speed,
         flutter_frequency_hz=boundary.flutter.frequency_hz if boundary.flutter else None,
+        reduced_flutter_speed=structure.reduced_speed(boundary.flutter_speed),
+        flutter_mode=_flutter_mode(case, boundary),
         divergence_speed=boundary.divergence_speed,
         buckled_flutter_speed=beyond.buckled_flutter.speed if beyond.buckled_flutter else None,
         lowest_cycle_speed=beyond.lowest_cycle_speed,
         caveats=tuple(doubts),
-        in_gap_flutter_speed=in_gap.flutter_speed if in_gap else None,
-        in_gap_divergence_speed=in_gap.divergence_speed if in_gap else None,
+        in_gap_flutter_speed=slack.flutter_speed if slack else None,
+        in_gap_divergence_speed=slack.divergence_speed if slack else None,
         ceiling=boundary.highest,
         crossings=tuple(crossings),
         wind_off_frequencies_hz=tuple((hertz * wind_off_frequencies(structure, case.air.density)).tolist()),
@@ -213,6 +226,30 @@ def find_flutter(
         _has_stall=model.has_stall,
         _all_roots=boundary.spectrum.roots(grid),
     )
+
+
+def _flutter_mode(case: Case, boundary: Boundary) -> dict[str, dict[str, float]] | None:
+    flutter, spectrum = boundary.flutter, boundary.spectrum
+    if flutter is None:
+        return None
+    twin = boundary.model.incompressible_twin()
+    if (
+        twin
+        and not flutter.simulated
+        and np.nanmin(np.abs(spectrum.at(flutter.speed) - 2j * np.pi * flutter.frequency_hz))
+        > 1e-3 * spectrum.scale
+    ):
+        spectrum = spectrum_of(case, twin, boundary.method)  # The artefact hid this crossing.
+    structure, shape = spectrum.structure, spectrum.shape(flutter.speed, flutter.frequency_hz)
+    sizes = np.abs(shape) / structure.position_scales
+    shape = (
+        shape
+        / shape[structure.principal if sizes[structure.principal] > 1e-6 * sizes.max() else sizes.argmax()]
+    )
+    return {
+        name: {"amplitude": float(abs(each)), "phase_deg": round(float(np.angle(each, deg=True)), 10) + 0.0}
+        for name, each in zip(structure.places, shape, strict=True)
+    }
 
 
 def _curve_speeds(boundary: Boundary, asked: Array | None) -> Array:

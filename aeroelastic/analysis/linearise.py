@@ -9,23 +9,27 @@ from aeroelastic.aero.limits import Condition, range_warnings
 from aeroelastic.analysis.result import Result, announce
 from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.case.inputs import check_speed, state_space_system, steady_model, usual_speed
-from aeroelastic.case.schema import Case
+from aeroelastic.case.schema import Case, structure_of
+from aeroelastic.differences import DIFFERENCE_STEP, central_differences
 from aeroelastic.errors import InputError
 from aeroelastic.files.output import Columns
 from aeroelastic.solvers.stability.falsely_unstable import check_artefact
+from aeroelastic.structure.coordinate import FLAP, PITCH, PLUNGE
 from aeroelastic.system.coupled import System
-from aeroelastic.system.coupling import PITCH, PLUNGE
-from aeroelastic.system.ode import DIFFERENCE_STEP, State
+from aeroelastic.system.ode import State
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_INPUTS = {PLUNGE: "force", PITCH: "moment", FLAP: "hinge_moment"}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class LineariseResult(Result):
     """ẋ = A x + B u and y = C x + D u, for small departures from `equilibrium`. SI and radians.
 
-    The inputs act at the elastic axis, over the whole span: a downward force and a nose-up moment.
+    The inputs act at the elastic axis, over the whole span: a downward force and a nose-up moment. A flap
+    adds its hinge moment to them, and its angle to the outputs.
     """
 
     _analysis = "linearise"
@@ -82,26 +86,31 @@ class LineariseResult(Result):
 
 def _responses(system: System, state: State) -> Array:
     """The rates, and then the outputs."""
-    loads, rates = system.ode.evaluate(state)
-    return np.concatenate([rates, [state.y[PLUNGE], state.y[PITCH], loads.cl, loads.cm]])
+    (loads, rates), structure = system.ode.evaluate(state), system.structure
+    plunge, pitch, flap = (structure.of(name, state.y) for name in _INPUTS)
+    return np.concatenate([rates, [plunge, pitch, loads.cl, loads.cm], [flap] * (FLAP in structure.places)])
 
 
 def linearise(case: Case, speed: float | None = None, *, aero: str | None = None) -> LineariseResult:
-    """The state-space matrices about the equilibrium at `speed`, with any freeplay engaged."""
+    """The state-space matrices about the equilibrium at `speed`, with any freeplay engaged and no friction."""
     model, speed = steady_model(case, aero, "linearise"), check_speed(case, usual_speed(case, speed))
-    system = state_space_system(case, model, speed, "linearise")
-    rest, scales = system.rest(), system.ode.scales
-    columns = []
-    for step in np.diag(DIFFERENCE_STEP * scales):
-        ahead, behind = (_responses(system, State(rest.y + sign * step, rest.sides)) for sign in (1.0, -1.0))
-        columns.append((ahead - behind) / (2.0 * step.sum()))
-    for load in np.diag(DIFFERENCE_STEP * scales[:2] * system.structure.stiffnesses):
-        ahead, behind = (_responses(system.pushed(*(sign * load)), rest) for sign in (1.0, -1.0))
-        columns.append((ahead - behind) / (2.0 * load.sum() * case.section.span))
-    block, count = np.transpose(columns), scales.size
-    incidence = rest.y[PITCH] + system.structure.preset - model.inflow_angle
+    system = state_space_system(case, model, speed, "linearise").sliding()
+    structure, balance = system.structure, system.statics.rest()
+    rest, flap = system.resting(balance), (FLAP,) * (FLAP in structure.places)
+    by_state = central_differences(
+        lambda y: _responses(system, State(y, rest.sides)), rest.y, DIFFERENCE_STEP * system.ode.scales
+    )
+    steps = DIFFERENCE_STEP * structure.position_scales * structure.stiffnesses
+    by_load = (
+        central_differences(lambda loads: _responses(system.pushed(loads), rest), 0.0 * steps, steps)
+        / case.section.span
+    )
+    block = np.column_stack([by_state, *(structure.of(name, by_load) for name in (PLUNGE, PITCH, *flap))])
+    count, incidence = rest.y.size, balance.pitch + balance.flap_incidence - model.inflow_angle
     warnings = range_warnings(model, [Condition(speed, incidence, incidence)])
     warnings += check_artefact(case, model, speed).warnings
+    if structure_of(case).grips:
+        warnings.append("Friction has no slope, and is left out of these matrices.")
     if system.is_stalled(rest):
         warnings.append("The section rests in stall, where a linearisation does not decide its stability.")
     return announce(
@@ -116,6 +125,8 @@ def linearise(case: Case, speed: float | None = None, *, aero: str | None = None
             C=block[count:, :count],
             D=block[count:, count:],
             states=system.state_names,
+            inputs=tuple(_INPUTS[name] for name in (PLUNGE, PITCH, *flap)),
+            outputs=(*LineariseResult.outputs, *flap),
             equilibrium=rest.y,
         )
     )

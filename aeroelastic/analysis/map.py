@@ -1,26 +1,24 @@
 """How do flutter and the limit cycle move over the design space, and how sure are they?"""
 
-import hashlib
 import time
-from collections.abc import Generator, Iterator, Mapping
-from contextlib import closing
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aeroelastic.analysis.map_result import MapResult
-from aeroelastic.analysis.result import Interrupted, announce
-from aeroelastic.analysis.simulate import check_start, make_plan
-from aeroelastic.case.inputs import check_speed, check_speeds, steady_model, time_domain_system
-from aeroelastic.case.schema import Case, check_case, model_of
+from aeroelastic.analysis.result import Interrupted, Result, announce
+from aeroelastic.arrays import Array
+from aeroelastic.case.inputs import check_speed
+from aeroelastic.case.schema import Case, check_case, chosen_model
 from aeroelastic.errors import ComputationError, InputError
-from aeroelastic.files.journal import Journal
-from aeroelastic.files.output import PathLike, to_json
+from aeroelastic.files.output import PathLike, replacing, to_json
+from aeroelastic.files.units import labelled, unit_of
 from aeroelastic.integrate.integrators import Integrator
 from aeroelastic.parallel import job_count
-from aeroelastic.progress import progress
+from aeroelastic.plugins import in_use
 from aeroelastic.solvers.mapping import statistics
 from aeroelastic.solvers.mapping.design import (
     SPEED,
@@ -29,16 +27,137 @@ from aeroelastic.solvers.mapping.design import (
     grid_design,
     sampled_design,
 )
+from aeroelastic.solvers.mapping.job import check_task, compute, fill, open_journal
 from aeroelastic.solvers.mapping.table import PointTable
-from aeroelastic.solvers.mapping.task import Point, Task
-from aeroelastic.solvers.mapping.workers import Chunk, on_cluster, on_cores
-from aeroelastic.solvers.stability.search import Method, choose_method
+from aeroelastic.solvers.mapping.task import Task
+from aeroelastic.solvers.settling.plan import make_plan, make_release
+from aeroelastic.solvers.stability.search import Method
+from aeroelastic.version import FORMAT_VERSION, __version__
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from xarray import Dataset
+
 
 USUAL_SAMPLES = 512
-CHUNK_SECONDS = 0.15
-WORTH_WORKERS_SECONDS = 2.0
-"""Less work than this is done before worker processes could start."""
-MOST_POINTS_CHECKED = 5000
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class MapResult(Result):
+    """A grid or a sample of results. The statistics are a sample's, and leave out the points that failed."""
+
+    _analysis = "map"
+
+    aero: str
+    solve_seconds: float
+    checkpoint: Path | None = None
+    percentiles: dict[str, float | None] | None = None
+    """Of the flutter speed, by level: "5", "50", "95" and others."""
+    probability_below: float | None = None
+    """The share of samples that flutter below the speed `below`."""
+    importance: tuple[dict[str, Any], ...] = ()
+    _design: Design
+    _table: PointTable
+
+    @property
+    def points(self) -> list[dict[str, Any]]:
+        """For each point, the varied keys, the results, and the `error` if it failed."""
+        columns = self._columns()
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+    def _columns(self) -> dict[str, list[Any]]:
+        done = np.flatnonzero(self._table.done)
+        columns = dict(zip(self._design.keys, self._design.values(done).T.tolist(), strict=True))
+        columns |= {
+            name: np.ma.masked_invalid(each[done]).tolist() for name, each in self._table.numbers.items()
+        }
+        return columns | {name: each[done].tolist() for name, each in self._table.words.items()}
+
+    def _summary(self) -> dict[str, Any]:
+        keys = ("aero", "solve_seconds", "percentiles", "probability_below", "importance", "points")
+        return {key: getattr(self, key) for key in keys}
+
+    def _headline(self) -> str:
+        speeds = self._table.numbers["flutter_speed"]
+        words = f"{self.aero}: {self._table.done.sum()} {'points' if self._design.is_grid else 'samples'}"
+        if self.percentiles:
+            low, middle, high = (
+                f"{self.percentiles[level]:.4g}" if self.percentiles[level] else "none"
+                for level in ("5", "50", "95")
+            )
+            words += f"; median flutter speed {middle} m/s, 90 % from {low} to {high}"
+        elif np.isfinite(speeds).any():
+            words += f"; flutter from {np.nanmin(speeds):.5g} to {np.nanmax(speeds):.5g} m/s"
+        if self.probability_below is not None:
+            words += f"; {100.0 * self.probability_below:.3g} % below {self.settings['below']:g} m/s"
+        return words
+
+    def to_xarray(self) -> "Dataset":
+        """With a dimension for each varied key, or one named `sample`. NaN marks what is missing."""
+        from xarray import Dataset
+
+        design, table = self._design, self._table
+        dims = design.keys if design.is_grid else ("sample",)
+        coords = {
+            key: (key if design.is_grid else "sample", axis, {"units": unit_of(key)})
+            for key, axis in zip(design.keys, design.axes, strict=True)
+        }
+        variables: dict[str, Any] = {
+            name: (dims, values.reshape(design.shape).copy(), {"units": unit_of(name)})
+            for name, values in table.numbers.items()
+        }
+        for name, words in table.words.items():
+            variables[name] = (dims, np.where(words.astype(bool), words, "").reshape(design.shape))
+        attrs = {"format_version": FORMAT_VERSION, "version": __version__, "aero": self.aero}
+        return Dataset(
+            variables, coords, attrs | {"case": to_json(self.case.to_dict() if self.case else None)}
+        )
+
+    def to_netcdf(self, path: PathLike) -> None:
+        with replacing(path) as scratch:
+            self.to_xarray().to_netcdf(scratch, engine="scipy")
+
+    def save(self, folder: PathLike) -> list[Path]:
+        """Also writes NetCDF."""
+        paths = [*super().save(folder), Path(folder) / "map.nc"]
+        self.to_netcdf(paths[-1])
+        return paths
+
+    def _figure(self) -> "Figure":
+        from aeroelastic.plots.maps import draw_contours, draw_curves, draw_sample
+
+        design, numbers, title = self._design, self._table.numbers, f"{self._title}\n{self._headline()}"
+        if not design.is_grid:
+            shares = {row["key"]: 100.0 * row["variance_share"] for row in self.importance}
+            return draw_sample(
+                numbers["flutter_speed"][self._table.done & ~self._table.failed],
+                shares,
+                self.settings["below"],
+                title,
+            )
+
+        # Keys past the first two that vary are held at their middle values.
+        varying = [axis for axis, size in enumerate(design.shape) if size > 1] or [0]
+        shown = [varying[0], varying[-1]] if len(varying) > 2 and design.keys[-1] == SPEED else varying[:2]
+        cut = tuple(slice(None) if axis in shown else size // 2 for axis, size in enumerate(design.shape))
+        held = [
+            f"{design.keys[axis]} = {design.axes[axis][design.shape[axis] // 2]:g}"
+            for axis in varying
+            if axis not in shown
+        ]
+        title += f"\nat {', '.join(held)}" if held else ""
+        axes = {labelled(design.keys[axis]): design.axes[axis] for axis in shown}
+        fields: dict[str, Array] = {
+            name: values.reshape(design.shape)[cut] for name, values in numbers.items()
+        }
+        words = self._table.words
+        motion = (
+            np.where(self._table.failed, "failed", words.get("motion", ""))
+            .reshape(design.shape)[cut]
+            .astype(str)
+        )
+        against_speed = design.keys[shown[-1]] == SPEED
+        return (draw_curves if len(shown) == 1 else draw_contours)(axes, fields, motion, against_speed, title)
 
 
 def map(
@@ -70,38 +189,30 @@ def map(
     """
     began = time.perf_counter()
     check_case(case)
-    if (vary is None) == (sample is None):
-        raise InputError(
-            "Give either vary (--vary KEY=LO:HI:STEP) or sample (--sample KEY=30%), and not both."
-        )
-    if below is not None and sample is None:
-        raise InputError("below asks for a probability, which needs sample (--sample). Leave it out.")
-    design = sampled_design(case, sample, samples, seed) if sample is not None else grid_design(vary or {})
-    speed, below = (None if each is None else check_speed(case, each) for each in (speed, below))
-    check_start(case, pitch_deg)
+    design, settings = _design(case, vary, sample, samples, seed, below)
+    speed = None if speed is None else check_speed(case, speed)
+    make_release(case, pitch_deg=pitch_deg)
+    plugins = in_use(
+        chosen_model(case, aero),
+        case.aero.model_extra or {},
+        [each.kind for each in case.element or ()],
+        case.aero.model,
+    )
     task = Task(
-        case, design.keys, aero, method, speed, pitch_deg, make_plan(case, integrator, duration, None)
+        case,
+        design.keys,
+        aero,
+        method,
+        speed,
+        pitch_deg,
+        make_plan(case, integrator, duration, None),
+        plugins,
     )
-    name, cores = _check(task, design), job_count(jobs)
-    given = {key: describe_distribution(each) for key, each in (sample or {}).items()}
-    settings: dict[str, Any] = {"vary": dict(zip(design.keys, design.axes, strict=True))}
-    if sample is not None:
-        settings = {"sample": given, "samples": samples, "seed": seed, "below": below}
-    settings |= {
-        "speed": speed,
-        "aero": aero,
-        "method": method,
-        "pitch_deg": pitch_deg,
-        "duration": duration,
-        "integrator": integrator,
-    }
-
-    table = PointTable(design.count, task.simulates)
-    journal = (
-        None
-        if checkpoint is None
-        else Journal(_journal_path(checkpoint, job := _fingerprint(task, design)), job)
-    )
+    name, cores = check_task(task, design), job_count(jobs)
+    settings |= {"speed": speed, "aero": aero, "method": method}
+    settings |= {"pitch_deg": pitch_deg, "duration": duration, "integrator": integrator}
+    table = PointTable(design.count, task.result_keys, task.simulates)
+    journal = None if checkpoint is None else open_journal(checkpoint, task, design)
     if journal:
         table.add(journal.recover(design.count))
 
@@ -115,18 +226,11 @@ def map(
             checkpoint=journal.path if journal else None,
             _design=design,
             _table=table,
-            **_statistics(design, table, below),
+            **_statistics(design, table, settings.get("below")),
         )
 
     try:
-        with progress("Mapping", design.count) as report:
-            report.advance(int(table.done.sum()))
-            with closing(_compute(task, design, np.flatnonzero(~table.done), cores, scheduler)) as batches:
-                for points in batches:
-                    if journal:
-                        journal.append(points)
-                    table.add(points)
-                    report.advance(len(points))
+        fill(table, journal, compute(task, design, np.flatnonzero(~table.done), cores, scheduler))
     except KeyboardInterrupt:
         remedy = "; the same command goes on from there" if journal else ""
         raise Interrupted(
@@ -139,72 +243,30 @@ def map(
     return announce(result())
 
 
-def _check(task: Task, design: Design) -> str:
-    """Refuse a job in which no point is a valid case, and name the model of the first that is."""
-    if SPEED in design.keys:
-        if task.speed is not None:
-            raise InputError("The speed is both fixed and varied. Keep one of them.")
-        check_speeds(task.case, np.unique(design.axes[design.keys.index(SPEED)]))
-    refusals = []
-    for values in design.values(
-        np.unique(np.linspace(0, design.count - 1, MOST_POINTS_CHECKED).astype(int))
-    ).tolist():
-        try:
-            case = task.case.updated(task.changes(values))
-            model = model_of(case, task.aero, gust=task.simulates)
-        except InputError as error:
-            refusals.append(error)
-            if "unknown key" in str(error):
-                break
-            continue
-        if task.simulates:
-            time_domain_system(case, model, 0.1 * case.air.speed_of_sound, "map with a speed")
-        else:
-            steady_model(case, task.aero, "map without a speed")
-        choose_method(case, model, task.method)
-        return model.name
-    raise refusals[0]
-
-
-def _fingerprint(task: Task, design: Design) -> str:
-    job = vars(task) | {"case": task.case.to_dict(), "plan": vars(task.plan), "shape": design.shape}
-    digest = hashlib.sha256(to_json(job).encode())
-    for axis in design.axes:
-        digest.update(axis.tobytes())
-    return digest.hexdigest()[:24]
-
-
-def _journal_path(checkpoint: PathLike, fingerprint: str) -> Path:
-    """In a folder, each job has a file of its own."""
-    return Path(checkpoint) / f"{fingerprint}.jsonl" if Path(checkpoint).is_dir() else Path(checkpoint)
-
-
-def _compute(
-    task: Task, design: Design, waiting: Any, jobs: int, scheduler: str | None
-) -> Generator[list[Point], None, None]:
-    def chunks(indices: Any, size: int) -> Iterator[Chunk]:
-        for start in range(0, len(indices), size):
-            part = indices[start : start + size]
-            yield part.tolist(), design.values(part).tolist()
-
-    # The first points are done here. They compile the kernels for the workers, and show what a point costs.
-    costs: list[float] = []
-    tried = 0
-    for chunk in chunks(waiting, 1):
-        began = time.perf_counter()
-        points = task(*chunk)
-        costs += [] if "error" in points[0] else [time.perf_counter() - began]
-        tried += 1
-        yield points
-        if len(costs) == 3 or tried == 50:
-            break
-    waiting, cost = waiting[tried:], min(costs, default=1e-3)
-    size = max(1, min(int(CHUNK_SECONDS / cost), waiting.size // (8 * jobs)))
-    if scheduler is not None:
-        yield from on_cluster(task, chunks(waiting, size), scheduler)
-    else:
-        light = cost * waiting.size < WORTH_WORKERS_SECONDS and not task.simulates
-        yield from on_cores(task, chunks(waiting, size), 1 if light or not waiting.size else jobs)
+def _design(
+    case: Case,
+    vary: Mapping[str, ArrayLike] | None,
+    sample: Mapping[str, Any] | None,
+    samples: int,
+    seed: int,
+    below: float | None,
+) -> tuple[Design, dict[str, Any]]:
+    """The points, and the settings that repeat them."""
+    if (vary is None) == (sample is None):
+        raise InputError(
+            "Give either vary (--vary KEY=LO:HI:STEP) or sample (--sample KEY=30%), and not both."
+        )
+    if sample is None:
+        if below is not None:
+            raise InputError("below asks for a probability, which needs sample (--sample). Leave it out.")
+        design = grid_design(vary or {})
+        return design, {"vary": dict(zip(design.keys, design.axes, strict=True))}
+    design, given = (
+        sampled_design(case, sample, samples, seed),
+        {key: describe_distribution(each) for key, each in sample.items()},
+    )
+    below = None if below is None else check_speed(case, below)
+    return design, {"sample": given, "samples": samples, "seed": seed, "below": below}
 
 
 def _statistics(design: Design, table: PointTable, below: float | None) -> dict[str, Any]:

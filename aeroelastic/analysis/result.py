@@ -1,6 +1,5 @@
 """What every result can do."""
 
-import re
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
@@ -8,9 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
-from aeroelastic.case.schema import Case
-from aeroelastic.errors import AeroelasticWarning
+from aeroelastic.case.schema import Case, structure_of
+from aeroelastic.errors import AeroelasticWarning, wording
 from aeroelastic.files.output import Columns, PathLike, check_not_input, to_json, write_csv, write_text
+from aeroelastic.structure.section import Structure
 from aeroelastic.version import FORMAT_VERSION, __version__
 
 if TYPE_CHECKING:
@@ -44,6 +44,11 @@ class Result(ABC):
 
     def __repr__(self) -> str:
         return self._headline()
+
+    @property
+    def _structure(self) -> Structure:
+        assert self.case is not None
+        return structure_of(self.case)
 
     @property
     def _title(self) -> str:
@@ -104,15 +109,17 @@ def announce(result: AnyResult) -> AnyResult:
     return result
 
 
-def wording(line: str) -> str:
-    """A warning without its numbers, by which to tell that two say the same."""
-    return re.sub(r"-?[\d.]*\d(e[-+]\d+)?", "", line)
-
-
 def unique(*groups: Iterable[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(line for group in groups for line in group))
 
 
+def merged(*groups: Iterable[str]) -> tuple[str, ...]:
+    """Each limit once, though several speeds or models pass it by different amounts."""
+    return tuple({wording(line): line for line in unique(*groups)}.values())
+
+
 def as_columns(rows: Iterable[Mapping[str, Any]], names: Iterable[str]) -> dict[str, list[Any]]:
+    """The amplitudes of any further coordinates come last."""
     listed = list(rows)
+    names = unique(names, (key for row in listed for key in row if key.endswith("_amplitude")))
     return {name: [row.get(name) for row in listed] for name in names}

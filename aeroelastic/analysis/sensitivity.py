@@ -64,18 +64,31 @@ class SensitivityResult(Result):
 
 
 def _parameters(case: Case) -> dict[str, float]:
-    tables = case.to_dict()
+    keys = case.to_dict()
+    tables: dict[str, Any] = {
+        name: keys[name]
+        for name in ("air", "section", "plunge", "pitch", "flap", "aero", "wing", "rotor")
+        if name in keys
+    }
+    tables = {name: table for name, table in tables.items() if not table.get("locked")}
+    tables |= {f"absorber[{number}]": table for number, table in enumerate(keys.get("absorber", ()), 1)}
+    for number, element in enumerate(case.element or (), 1):
+        given = (element.model_extra or {}).items()
+        tables[f"element[{number}]"] = {
+            **element.definition.parameters,
+            **{key: float(value) for key, value in given},
+        }
     values: dict[str, float] = {}
-    for table in ("air", "section", "plunge", "pitch", "aero", "wing", "rotor"):
-        for key, value in tables.get(table, {}).items():
+    for table in tables:
+        for key, value in tables[table].items():
             terms = (
                 {f"{key}[{n}]": term for n, term in enumerate(value, 1)}
-                if key == "stiffness"
+                if key in ("stiffness", "modal_damping_ratios")
                 else {key: value}
             )
             values |= {f"{table}.{name}": term for name, term in terms.items() if isinstance(term, float)}
     for table in ("plunge", "pitch"):
-        if f"{table}.damping" not in values:
+        if table in tables and f"{table}.damping" not in values and tables[table].get("stiffness", [1.0])[0]:
             values.setdefault(f"{table}.damping_ratio", 0.0)
     return {
         key: value

@@ -1,7 +1,7 @@
 """What does the section do at one speed?"""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from math import radians
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,31 +9,24 @@ import numpy as np
 from aeroelastic.aero.limits import range_warnings
 from aeroelastic.analysis.result import Result, announce
 from aeroelastic.arrays import Array
-from aeroelastic.case.inputs import check_number, check_speed, time_domain_system, usual_speed
-from aeroelastic.case.schema import Case, check_case, model_of, structure_of
-from aeroelastic.integrate.integrators import Integrator, check_integrator
+from aeroelastic.case.inputs import check_speed, time_domain_system, usual_speed
+from aeroelastic.case.schema import Case, check_case, model_of
+from aeroelastic.integrate.integrators import Integrator
+from aeroelastic.integrate.run import Samples
 from aeroelastic.progress import progress
 from aeroelastic.solvers.settling.follow import (
-    PLUNGE_LIMIT_SEMICHORDS,
     Plan,
     follow,
-    release,
-    static_position,
 )
 from aeroelastic.solvers.settling.settled import Settled, describe, settled_keys
 from aeroelastic.solvers.stability.falsely_unstable import check_artefact, sounder_model
-from aeroelastic.system.coupled import System
-from aeroelastic.system.coupling import PITCH, PITCH_RATE, PLUNGE, PLUNGE_RATE
-from aeroelastic.system.ode import State
-from aeroelastic.system.stepped import SteppedSystem
+from aeroelastic.structure.coordinate import PITCH, PLUNGE, Coordinate
+from aeroelastic.structure.section import Structure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-START_PITCH_DEG = 3.0
 FEWEST_SAMPLES = 8
-MOST_PERIODS = 1e6
-"""The longest run, in shorter natural periods."""
 
 _HISTORIES = (
     *("time", "pitch_deg", "plunge", "pitch_rate_deg_s", "plunge_rate"),
@@ -67,12 +60,18 @@ class SimulateResult(Result, Settled):
     cc: Array
     cm: Array
     separation: Array
+    further: Mapping[str, Array]
+    """The histories of a flap, of absorbers and of the states of force elements, by their column names."""
+
+    @property
+    def flap_deg(self) -> Array | None:
+        return self.further.get("flap_deg")
 
     def _summary(self) -> dict[str, Any]:
         return {"aero": self.aero} | settled_keys(self)
 
     def _columns(self) -> dict[str, Array]:
-        return {name: getattr(self, name) for name in _HISTORIES}
+        return {name: getattr(self, name) for name in _HISTORIES} | dict(self.further)
 
     def _headline(self) -> str:
         return f"{self.aero}: {describe(self)}"
@@ -81,50 +80,7 @@ class SimulateResult(Result, Settled):
         from aeroelastic.plots.simulation import draw_simulation
 
         title = f"{self._title}\n{self._headline()}"
-        return draw_simulation(self._columns(), self.dominant_frequency_hz, title)
-
-
-def make_plan(
-    case: Case, integrator: str, duration: float | None, tolerance: float | None, history: bool = False
-) -> Plan:
-    check_integrator(integrator, tolerance)
-    if duration is not None:
-        period = structure_of(case).periods[0]
-        duration = check_number("duration", duration, 1e-3 * period, MOST_PERIODS * period, " s")
-    return Plan(integrator, duration, tolerance, history)
-
-
-def check_start(
-    case: Case,
-    pitch_deg: float | None,
-    plunge: float | None = None,
-    pitch_rate_deg_s: float = 0.0,
-    plunge_rate: float = 0.0,
-) -> Array:
-    """The section's four states."""
-    pitch_deg = START_PITCH_DEG if pitch_deg is None else pitch_deg
-    farthest, sound = PLUNGE_LIMIT_SEMICHORDS * case.section.semichord, case.air.speed_of_sound
-    fastest = float(np.degrees(sound / case.section.semichord))
-    return np.array(
-        [
-            check_number("plunge", 0.0 if plunge is None else plunge, -farthest, farthest, " m"),
-            radians(check_number("pitch_deg", pitch_deg, -89.0, 89.0, "°")),
-            check_number("plunge_rate", plunge_rate, -sound, sound, " m/s"),
-            radians(check_number("pitch_rate_deg_s", pitch_rate_deg_s, -fastest, fastest, "°/s")),
-        ]
-    )
-
-
-def starting_state(
-    case: Case, system: System | SteppedSystem, pitch_deg: float | None, **others: Any
-) -> State:
-    """Plunge starts at the equilibrium unless it is given, and so does pitch before a gust."""
-    start, rest = check_start(case, pitch_deg, **others), static_position(system)
-    if pitch_deg is None and isinstance(system, System) and system.model.forcing_end(system.speed):
-        return release(system, rest + check_start(case, 0.0, **others))
-    if others.get("plunge") is None:
-        start[PLUNGE] = rest[PLUNGE]
-    return release(system, start)
+        return draw_simulation(self._columns(), self._structure, self.dominant_frequency_hz, title)
 
 
 def simulate(
@@ -137,14 +93,15 @@ def simulate(
     plunge: float | None = _STATIC_DEFLECTION,
     pitch_rate_deg_s: float = 0.0,
     plunge_rate: float = 0.0,
+    flap_deg: float | None = None,
     integrator: Integrator = "solve_ivp",
     tolerance: float | None = None,
     history: bool = True,
 ) -> SimulateResult:
     """Release the section from a displaced position, with the air settled about it.
 
-    `pitch_deg` is 3° by default; a case with a gust starts at rest. Left out, `plunge` (m) is the static
-    deflection at this speed. A case with a rotor needs no `speed`.
+    `pitch_deg` is 3° by default; a case with a gust starts at rest. Left out, `plunge` (m) and `flap_deg` are
+    the static deflections at this speed. A case with a rotor needs no `speed`.
     Without `duration` (s), it runs until the motion has settled, within a cap. `tolerance` is the
     integrator's own. With `history=False` only the settled motion is kept, in constant memory.
     """
@@ -153,6 +110,7 @@ def simulate(
         "plunge": None if plunge is _STATIC_DEFLECTION else plunge,
         "pitch_rate_deg_s": pitch_rate_deg_s,
         "plunge_rate": plunge_rate,
+        "flap_deg": flap_deg,
     }
     check_case(case)
     speed = usual_speed(case, speed)
@@ -165,46 +123,50 @@ def run_simulation(
     case: Case, speed: float, aero: str | None, start: dict[str, Any], plan: Plan
 ) -> SimulateResult:
     model, speed = model_of(case, aero), check_speed(case, speed)
-    check_start(case, **start)
-    system = time_domain_system(case, model, speed, "simulate")
+    release, system = make_release(case, **start), time_domain_system(case, model, speed, "simulate")
     sounder, warnings = sounder_model(case, model, check_artefact(case, model, speed))
     if sounder is not model:
         model, system = sounder, time_domain_system(case, sounder, speed, "simulate")
     with progress("Simulating", 1.0) as report:
-        settled, _, condition, samples, fading = follow(
-            system, starting_state(case, system, **start), plan, report.advance
-        )
-    forced = settled.motion == "periodic" and case.rotor and case.rotor.is_periodic
-    if not (warnings or settled.motion == "steady" or fading or forced):
+        outcome = follow(system, release.state(system), plan, report.advance)
+    settled, samples = outcome.settled, outcome.history
+    forced = settled.motion == "periodic" and system.forcing_period
+    if not (warnings or settled.motion == "steady" or outcome.fading or forced):
         warnings += check_artefact(case, model, speed, moving=True).warnings
-    warnings += range_warnings(model, [condition])
+    warnings += range_warnings(model, [outcome.condition]) + outcome.warnings
     if settled.motion == "unsettled":
         remedy = (
             "Give a longer duration"
-            if settled.pitch_amplitude_deg
+            if settled.amplitudes
             else "Start from a larger disturbance, or run longer"
         )
         warnings.append(
             f"The motion had not settled after {settled.duration:.4g} s, so these figures are not final. "
             f"{remedy}."
         )
-    histories: dict[str, Any] = dict.fromkeys(_HISTORIES, np.empty(0))
-    if samples is not None:
-        if samples.time.size > 1 and FEWEST_SAMPLES * samples.time[1] > system.structure.periods[0]:
-            warnings.append("The run is so long that its histories are too coarse to show single cycles.")
-        histories = {name: samples.load(name) for name in ("cl", "cd", "cn", "cc", "cm", "separation")} | {
-            "time": samples.time,
-            "pitch_deg": np.degrees(samples.states[:, PITCH]),
-            "plunge": samples.states[:, PLUNGE],
-            "pitch_rate_deg_s": np.degrees(samples.states[:, PITCH_RATE]),
-            "plunge_rate": samples.states[:, PLUNGE_RATE],
-            "alpha_deg": np.degrees(samples.load("incidence")),
-        }
+    if samples and samples.time.size > 1 and FEWEST_SAMPLES * samples.time[1] > system.structure.periods[0]:
+        warnings.append("The run is so long that its histories are too coarse to show single cycles.")
+    histories: dict[str, Any] = _histories(system.structure, samples) if samples else {}
     return SimulateResult(
         warnings=tuple(warnings),
         case=case,
         settings={"speed": speed, "aero": model.name} | start | plan.settings,
         aero=model.name,
         **vars(settled),
-        **histories,
+        **{name: histories.pop(name, np.empty(0)) for name in _HISTORIES},
+        further=histories,
     )
+
+
+def _histories(structure: Structure, samples: Samples) -> dict[str, Array]:
+    histories = {name: samples.load(name) for name in ("cl", "cd", "cn", "cc", "cm", "separation")}
+    histories |= {"time": samples.time, "alpha_deg": np.degrees(samples.load("incidence"))}
+    for each in (Coordinate(PITCH, True), Coordinate(PLUNGE, False), *structure.coordinates):
+        for name, key in (
+            (each.name, each.key()),
+            (f"{each.name}_rate", each.key("rate") + "_s" * each.angular),
+        ):
+            histories[key] = each.reported(1.0) * structure.of(name, samples.states)
+    return histories | {
+        name: structure.of(name, samples.states) for name in structure.state_names[structure.motion_states :]
+    }

@@ -12,6 +12,7 @@ from aeroelastic.analysis.result import Result, announce
 from aeroelastic.arrays import Array
 from aeroelastic.case.inputs import check_number, check_speed
 from aeroelastic.case.schema import Case, model_of
+from aeroelastic.differences import central_slope
 from aeroelastic.errors import InputError
 from aeroelastic.files.output import Columns
 
@@ -98,10 +99,7 @@ def spanwise(
             aspect_ratio=model.aspect_ratio,
             cl=float(areas @ cl),
             induced_cd=float(areas @ (cl * induced)),
-            lift_slope=(
-                model.steady_loads(speed, pitch + step).cl - model.steady_loads(speed, pitch - step).cl
-            )
-            / (2.0 * step),
+            lift_slope=central_slope(lambda angle: model.steady_loads(speed, angle).cl, pitch, step),
             span_fraction=strips.stations,
             chord=2.0 * case.section.semichord * strips.chords,
             strip_cl=cl,

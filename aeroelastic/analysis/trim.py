@@ -8,13 +8,13 @@ import numpy as np
 
 from aeroelastic.aero.limits import Condition, range_warnings
 from aeroelastic.aero.model import FrequencyModel, Model
-from aeroelastic.aero.registry import model_class, model_name
+from aeroelastic.aero.registry import model_class
 from aeroelastic.aero.surroundings.blade_element import FORCES, PERTURBATIONS, element_forces
 from aeroelastic.aero.surroundings.rotor import at_azimuth, disk_of
 from aeroelastic.analysis.result import Result, announce
 from aeroelastic.arrays import Array
 from aeroelastic.case.inputs import check_speed, rotor_of, usual_speed
-from aeroelastic.case.schema import Case, model_of, structure_of
+from aeroelastic.case.schema import Case, chosen_model, model_of, structure_of
 from aeroelastic.files.output import Columns
 from aeroelastic.solvers.prescribed.response import steady_loads
 
@@ -79,10 +79,10 @@ class TrimResult(Result):
 
 def _bare_model(case: Case, aero: str | None) -> Model:
     """The steady curves of every frequency-domain model are Theodorsen's, which needs no rotor."""
-    name = aero or case.aero.model or case.aero.airfoil.model
+    name = chosen_model(case, aero)
     harmonic = issubclass(model_class(name), FrequencyModel)
     model = model_of(case, "theodorsen" if harmonic else name, gust=False, rotor=False)
-    model.name = model_name(name)
+    model.name = name
     return model
 
 

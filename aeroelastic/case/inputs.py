@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aeroelastic.aero.model import Model, StateSpaceModel, SteppedModel
-from aeroelastic.aero.registry import refusal
+from aeroelastic.aero.registry import MODELS, model_class, refusal
 from aeroelastic.aero.surroundings.rotor_disk import Rotor
 from aeroelastic.arrays import Array
 from aeroelastic.case.schema import Case, check_case, model_of, structure_of
 from aeroelastic.errors import InputError
 from aeroelastic.system.coupled import System
+from aeroelastic.system.section_system import SectionSystem
 from aeroelastic.system.stepped import SteppedSystem
 
 MOST_SPEEDS = 100_000
@@ -79,11 +80,27 @@ def steady_model(case: Case, aero: str | None, what: str) -> Model:
             f"{what} needs a steady stream, and this rotor's changes round the disk. "
             "Use floquet for its stability, or simulate and sweep for its motion."
         )
-    return model_of(case, aero, gust=False)
+    model = model_of(case, aero, gust=False)
+    check_flap(case, model)
+    return model
+
+
+def check_flap(case: Case, model: Model) -> None:
+    if structure_of(case).hinge is None:
+        return
+    if case.wing or case.rotor:
+        raise InputError(
+            f"[flap] cannot be combined with [{'wing' if case.wing else 'rotor'}]. Remove one, or set flap.locked = true."
+        )
+    if not model.takes_flap:
+        usable = ", ".join(name for name in MODELS if model_class(name).takes_flap)
+        raise InputError(
+            f"'{model.name}' cannot take a flap. Set flap.locked = true, or choose from: {usable}."
+        )
 
 
 def check_viscous(case: Case, what: str) -> None:
-    if case.plunge.structural_damping or case.pitch.structural_damping:
+    if structure_of(case).hysteresis.any():
         raise InputError(
             f"{what} cannot use structural_damping, which exists only for harmonic motion. "
             "Give damping_ratio = structural_damping / 2 instead, or use flutter with the pk or k method."
@@ -94,12 +111,14 @@ def state_space_system(case: Case, model: Model, speed: float, what: str) -> Sys
     if not isinstance(model, StateSpaceModel):
         raise refusal(model, what, StateSpaceModel)
     check_viscous(case, what)
+    check_flap(case, model)
     return System(structure_of(case), case.air.density, model, speed)
 
 
-def time_domain_system(case: Case, model: Model, speed: float, what: str) -> System | SteppedSystem:
+def time_domain_system(case: Case, model: Model, speed: float, what: str) -> SectionSystem:
     if isinstance(model, SteppedModel):
         check_viscous(case, what)
+        check_flap(case, model)
         return SteppedSystem(structure_of(case), case.air.density, model, speed)
     if not isinstance(model, StateSpaceModel):
         raise refusal(model, what, StateSpaceModel, SteppedModel)

@@ -4,11 +4,11 @@ import os
 import re
 from collections.abc import Mapping
 from functools import cached_property
-from math import radians
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import ConfigDict, Field, field_validator, model_validator
+import numpy as np
+from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from aeroelastic.aero.airfoil import Airfoil
 from aeroelastic.aero.model import Model, Setting
@@ -17,17 +17,41 @@ from aeroelastic.aero.surroundings.assemble import surrounded_model
 from aeroelastic.aero.surroundings.gust_shape import Gust
 from aeroelastic.aero.surroundings.lifting_line import Wing
 from aeroelastic.aero.surroundings.rotor_disk import ROTOR_SPEED, Rotor
-from aeroelastic.case.section_tables import SPELLINGS, Air, Pitch, Plunge, Section
+from aeroelastic.case.assembly import assemble
+from aeroelastic.case.section_tables import (
+    SPELLINGS,
+    Absorber,
+    Air,
+    ElementTable,
+    Flap,
+    Mounting,
+    Pitch,
+    Plunge,
+    Section,
+)
 from aeroelastic.errors import InputError, suggest
 from aeroelastic.files.airfoils import load_airfoil
 from aeroelastic.files.keys import read_keys
 from aeroelastic.files.output import PathLike
 from aeroelastic.files.shipped import shipped
 from aeroelastic.files.text import is_file
+from aeroelastic.plugins import Definition
 from aeroelastic.schema import Table, lower_keys
 from aeroelastic.structure.section import Structure
 
-WIDEST_FREQUENCY_RATIO = 1e4
+MOST_ABSORBERS, MOST_ELEMENTS = 5, 8
+_FILE_KEYS = {"gust": "record", **dict.fromkeys(("plunge", "pitch", "flap", "absorber"), "spring_table")}
+"""The key in each table that may name a file."""
+
+
+class _Built:
+    """A structure holds addresses, so it does not follow its case into a copy or another process."""
+
+    structure: Structure | None = None
+    definitions: tuple[Definition, ...] = ()
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return _Built, ()
 
 
 class Aero(Table):
@@ -64,15 +88,20 @@ class Case(Table):
     section: Section
     plunge: Plunge
     pitch: Pitch
+    flap: Flap | None = None
+    absorber: Annotated[tuple[Absorber, ...], Field(max_length=MOST_ABSORBERS)] | None = None
+    element: Annotated[tuple[ElementTable, ...], Field(max_length=MOST_ELEMENTS)] | None = None
     aero: Aero = Field(default_factory=Aero)
     gust: Gust | None = None
     wing: Wing | None = None
     rotor: Rotor | None = None
 
-    @field_validator("gust", mode="before")
+    @field_validator(*_FILE_KEYS, "element", mode="before")
     @classmethod
-    def _recorded(cls, gust: Any) -> Any:
-        return _with_record(gust, Path()) if isinstance(gust, dict) else gust
+    def _read(cls, table: Any, field: ValidationInfo) -> Any:
+        name = str(field.field_name)
+        listed = [table] if name in ("absorber", "element") and isinstance(table, dict | Table) else table
+        return _with_file_read(name, listed, Path())
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -84,66 +113,36 @@ class Case(Table):
             raise InputError(
                 "wing: the span is less than half the chord. Give section.span or wing.aspect_ratio."
             )
-        mass, plunge_mass, inertia = self.section.masses(self.air.density)
-        if plunge_mass < mass * (1.0 - 1e-9):
-            raise InputError(
-                f"section.plunge_mass is less than the pitching mass, {mass * self.section.span:g} kg. "
-                "It is all that plunges, the pitching mass included; raise it or leave it out."
-            )
-        if self._structure.static_moment**2 >= plunge_mass * inertia * (1.0 - 1e-9):
-            raise InputError(
-                "section: the mass matrix is not positive definite: the inertia is too small for this "
-                "cg_offset. Give the inertia about the elastic axis, not the centre of gravity, and "
-                "cg_offset in semichords."
-            )
-        shorter, longer = self._structure.periods
-        if not longer < WIDEST_FREQUENCY_RATIO * shorter:
-            raise InputError(
-                f"the two natural frequencies differ more than {WIDEST_FREQUENCY_RATIO:g} times. "
-                "Check the units under [plunge] and [pitch]."
-            )
+        structure_of(self)
         return self
 
     @cached_property
-    def _structure(self) -> Structure:
-        section = self.section
-        mass, plunge_mass, inertia = section.masses(self.air.density)
-        return Structure(
-            semichord=section.semichord,
-            elastic_axis=section.elastic_axis,
-            plunge_mass=plunge_mass,
-            static_moment=mass * section.cg_offset * section.semichord,
-            inertia=inertia,
-            preset=radians(section.preset_deg),
-            plunge=self.plunge.suspension(plunge_mass, section.span),
-            pitch=self.pitch.suspension(inertia, section.span),
-        )
+    def _built(self) -> _Built:
+        return _Built()
 
     def updated(self, values: Mapping[str, Any]) -> "Case":
         """A copy with keys replaced: `{"section.cg_offset": 0.5}`. A quantity's other spellings are dropped.
 
-        `pitch.stiffness[3]` is a list's third term. None removes a key or a table.
+        `pitch.stiffness[3]` is a list's third term, and `absorber[2].mass` a key of the second such table. None
+        removes a key or a table.
         """
         keys: dict[str, Any] = {name: getattr(self, name) for name in type(self).model_fields}
         for dotted, value in values.items():
             table, _, key = dotted.lower().partition(".")
-            if not key:
-                keys[table] = value
-                continue
-            if isinstance(keys.get(table), str | int):
-                raise InputError(f"{dotted}: {table} is not a table. Write {table}=VALUE.")
-            old = keys.get(table) or {}
-            if isinstance(old, Table):
-                old = {name: getattr(old, name) for name in old.model_fields_set}
-            key, term = _indexed(key)
-            if term is not None:
-                value = _with_term(dotted, old.get(key), term, value)
-            others = next(
-                (group for group in (*SPELLINGS, ROTOR_SPEED) if key in group and value is not None), (key,)
-            )
-            keys[table] = {name: kept for name, kept in old.items() if name not in others}
-            if value is not None:
-                keys[table][key] = value
+            table, number = _indexed(table)
+            if table in ("absorber", "element") and (key or number is not None):
+                old = keys[table] or ()
+                tables, number = [old] if isinstance(old, dict) else list(old), number or 0
+                if number > len(tables):
+                    raise InputError(
+                        f"{dotted}: the case has {len(tables)} of these. Count from 1, with no gaps."
+                    )
+                tables[number : number + 1] = [
+                    _with_key(dotted, [*tables, None][number], key, value) if key else value
+                ]
+                keys[table] = [each for each in tables if each is not None] or None
+            else:
+                keys[table] = _with_key(dotted, keys.get(table), key, value) if key else value
         return Case(**{name: table for name, table in keys.items() if table is not None})
 
     def to_dict(self) -> dict[str, Any]:
@@ -164,21 +163,56 @@ def _with_term(dotted: str, terms: Any, index: int, value: Any) -> list[Any]:
     return changed
 
 
-def _with_record(gust: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """The [gust] table with a record that is named as a file read in."""
-    keys = lower_keys(gust)
-    if isinstance(keys.get("record"), str | os.PathLike):
-        from aeroelastic.files.gusts import read_gust
+def _with_key(dotted: str, old: Any, key: str, value: Any) -> dict[str, Any]:
+    if isinstance(old, str | int):
+        table = dotted.lower().partition(".")[0]
+        raise InputError(f"{dotted}: {table} is not a table. Write {table}=VALUE.")
+    old = {name: getattr(old, name) for name in old.model_fields_set} if isinstance(old, Table) else old or {}
+    key, term = _indexed(key)
+    if term is not None:
+        value = _with_term(dotted, old.get(key), term, value)
+    others = next(
+        (group for group in (*SPELLINGS, ROTOR_SPEED) if key in group and value is not None), (key,)
+    )
+    kept = {name: each for name, each in old.items() if name not in others}
+    return kept if value is None else kept | {key: value}
 
-        keys["record"] = read_gust(folder / keys["record"])
+
+def named_files(keys: Mapping[str, Any]) -> list[Any]:
+    """The values of the keys of a case file that may name other files."""
+    places = (_FILE_KEYS | {"aero": "airfoil"}).items()
+    tables = ((each, key) for name, key in places for each in np.ravel(keys.get(name, [])))
+    return [lower_keys(table).get(key) for table, key in tables]
+
+
+def _with_file_read(name: str, table: Any, folder: Path) -> Any:
+    """A table, or a list of them, with any rows that are named as a file read in."""
+    if isinstance(table, list):
+        return [_with_file_read(name, each, folder) for each in table]
+    if not isinstance(table, dict) or name not in _FILE_KEYS:
+        return table
+    keys, key = lower_keys(table), _FILE_KEYS[name]
+    if isinstance(keys.get(key), str | os.PathLike):
+        from aeroelastic.files.gusts import read_gust
+        from aeroelastic.files.spring_table import read_spring_table
+
+        path = folder / keys[key]
+        keys[key] = read_gust(path) if name == "gust" else read_spring_table(path, name in ("pitch", "flap"))
+    elif isinstance(keys.get(key), np.ndarray):
+        keys[key] = keys[key].tolist()
     return keys
 
 
 def value_of(case: Case, dotted: str) -> float | None:
     """The number that the case gives a key, if any."""
-    table, _, key = dotted.partition(".")
-    key, term = _indexed(key)
-    value = getattr(getattr(case, table, None), key, None)
+    name, _, key = dotted.partition(".")
+    (name, number), (key, term) = _indexed(name), _indexed(key)
+    table = getattr(case, name, None)
+    if isinstance(table, tuple):
+        table = table[number or 0] if (number or 0) < len(table) else None
+    value = getattr(
+        table, key, table.definition.parameters.get(key) if isinstance(table, ElementTable) else None
+    )
     if isinstance(value, tuple):
         value = (
             value[term or 0] if (term or 0) < len(value) and (term is not None or len(value) == 1) else None
@@ -192,7 +226,21 @@ def check_case(case: object) -> None:
 
 
 def structure_of(case: Case) -> Structure:
-    return case._structure
+    """It is built again if one of its force elements has been defined anew."""
+    built, definitions = case._built, tuple(each.definition for each in case.element or ())
+    if built.structure is None or built.definitions != definitions:
+        mountings: dict[str, Mounting] = {"plunge": case.plunge, "pitch": case.pitch}
+        mountings |= {"flap": case.flap} if case.flap else {}
+        built.structure = assemble(
+            case.air.density, case.section, mountings, case.absorber or (), case.element or ()
+        )
+        built.definitions = definitions
+    return built.structure
+
+
+def chosen_model(case: Case, aero: str | None) -> str:
+    """The name asked for; or else the case's, or its airfoil's."""
+    return model_name(aero or case.aero.model or case.aero.airfoil.model)
 
 
 def model_of(case: Case, aero: str | None = None, *, gust: bool = True, rotor: bool = True) -> Model:
@@ -200,7 +248,7 @@ def model_of(case: Case, aero: str | None = None, *, gust: bool = True, rotor: b
     check_case(case)
     structure = structure_of(case)
     return surrounded_model(
-        aero or case.aero.model or case.aero.airfoil.model,
+        chosen_model(case, aero),
         Setting(structure.semichord, case.air.speed_of_sound, case.aero.airfoil, structure.axis_offset),
         case.aero.model_extra or {},
         gust=case.gust if gust else None,
@@ -236,9 +284,8 @@ def load_case(source: PathLike) -> Case:
             aero = keys["aero"] = lower_keys(keys["aero"])
             if isinstance(aero.get("airfoil"), str):
                 aero["airfoil"] = load_airfoil(aero["airfoil"], relative_to=path.parent)
-        table = "gust"
-        if isinstance(keys.get("gust"), dict):
-            keys["gust"] = _with_record(keys["gust"], path.parent)
+        for table in _FILE_KEYS.keys() & keys.keys():
+            keys[table] = _with_file_read(table, keys[table], path.parent)
     except InputError as error:
         raise InputError(f"{path}: {table}: {error}") from None
     return Case.from_keys({"name": path.stem} | keys, str(path))

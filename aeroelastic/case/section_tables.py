@@ -1,19 +1,22 @@
 """The structural tables of a case, and the ways in which each quantity may be given."""
 
+from itertools import pairwise
 from math import pi, radians, sqrt
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import ConfigDict, Field, field_validator, model_validator
 
-from aeroelastic.errors import InputError
-from aeroelastic.schema import NonNegative, Number, Positive, Table
-from aeroelastic.structure.spring import MOST_TERMS, Suspension
+from aeroelastic.errors import InputError, suggest
+from aeroelastic.plugins import Definition, definitions, loaded
+from aeroelastic.schema import LARGEST, NonNegative, Number, Positive, Table
+from aeroelastic.structure.spring import MOST_TERMS
 
 MASS = ("mass", "mass_ratio")
 INERTIA = ("inertia", "gyration_radius", "gyration_radius_squared")
-STIFFNESS = ("stiffness", "frequency_rad_s", "frequency_hz")
+STIFFNESS = ("stiffness", "frequency_rad_s", "frequency_hz", "spring_table")
 DAMPING = ("damping", "damping_ratio")
 SPELLINGS = (MASS, INERTIA, STIFFNESS, DAMPING)
+MOST_TABLE_ROWS = 10_000
 
 Semichords = Annotated[Number, Field(ge=-100, le=100)]
 
@@ -39,6 +42,7 @@ class Section(Table):
     gyration_radius: Positive | None = None
     gyration_radius_squared: Positive | None = None
     preset_deg: Annotated[Number, Field(ge=-60, le=60)] = 0.0
+    modal_damping_ratios: Annotated[tuple[NonNegative, ...], Field(min_length=1, max_length=3)] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -55,16 +59,24 @@ class Section(Table):
         return mass, self.plunge_mass / self.span if self.plunge_mass else mass, inertia
 
 
-class Plunge(Table):
-    """The [plunge] table. Springs and dampers are totals over the section's `span`."""
+class Sprung(Table):
+    """A spring and a damper, as totals over the section's `span`."""
 
     stiffness: Annotated[tuple[Number, ...], Field(min_length=1, max_length=MOST_TERMS)] | None = None
     frequency_rad_s: Positive | None = None
     frequency_hz: Positive | None = None
+    spring_table: (
+        Annotated[
+            tuple[tuple[Number, Number], ...], Field(min_length=2, max_length=MOST_TABLE_ROWS, repr=False)
+        ]
+        | None
+    ) = None
     cubic: Number = 0.0
     damping: NonNegative | None = None
     damping_ratio: NonNegative | None = None
     structural_damping: Annotated[NonNegative, Field(le=1)] = 0.0
+
+    angular: ClassVar[bool] = False
 
     @field_validator("stiffness", mode="before")
     @classmethod
@@ -73,50 +85,158 @@ class Plunge(Table):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self.one_of(*STIFFNESS)
+        self.one_of(*STIFFNESS, required=not getattr(self, "locked", False))
         self.one_of(*DAMPING, required=False)
-        if self.stiffness and self.stiffness[0] <= 0.0:
+        if self.stiffness and self.stiffness[0] < 0.0:
             raise InputError(
-                f"stiffness must start with a positive number, but starts with {self.stiffness[0]:g}."
+                f"stiffness must start with a positive number or 0, but starts with {self.stiffness[0]:g}."
             )
         if self.stiffness and self.cubic and len(self.stiffness) > 2:
             raise InputError(
                 "cubic and the third term of stiffness give the same quantity. Keep one of them."
             )
+        if self.cubic and (self.spring_table or (self.stiffness and not self.stiffness[0])):
+            raise InputError(
+                "cubic multiplies the linear stiffness, and there is none. Remove it; stiffness = [0, 0, k3] is a cubic spring."
+            )
+        if self.damping_ratio and self.stiffness and not self.stiffness[0]:
+            raise InputError("damping_ratio needs a linear stiffness to refer to. Give damping instead.")
+        if self.spring_table:
+            self._check_table(self.spring_table)
         return self
 
-    def suspension(self, mass: float, span: float) -> Suspension:
-        """Per unit span. `mass` is this coordinate's own mass or inertia."""
+    def _check_table(self, rows: tuple[tuple[float, float], ...]) -> None:
+        first_step = rows[1][0] - rows[0][0]
+        for number, (one, other) in enumerate(pairwise(rows), 2):
+            if (other[0] - one[0]) * first_step <= 0.0:
+                raise InputError(
+                    f"spring_table doubles back at row {number}, or repeats a displacement. Give one force for "
+                    "each: of a loop, the mean of loading and unloading."
+                )
+        (low, at_low), (high, at_high) = sorted((rows[0], rows[-1]))
+        if not low < 0.0 < high:
+            raise InputError(
+                "spring_table must cover both sides of zero. For a symmetric spring, repeat each row with both "
+                "signs changed."
+            )
+        if at_high < at_low:
+            raise InputError(
+                "spring_table falls from end to end. Give the force that it takes to hold each displacement."
+            )
+        if self.angular and max(-low, high) > pi / 2.0:
+            raise InputError(
+                f"spring_table reaches {max(-low, high):g}. Give its angles in radians, or name a file in degrees."
+            )
+
+    def terms(self, mass: float, span: float) -> tuple[float, ...]:
+        """The spring's polynomial per unit span. `mass` is this coordinate's own mass or inertia."""
         frequency = self.frequency_rad_s or 2.0 * pi * (self.frequency_hz or 0.0)
         terms = [term / span for term in self.stiffness] if self.stiffness else [mass * frequency**2]
-        if self.cubic:
-            terms = [*[*terms, 0.0][:2], self.cubic * terms[0]]
-        damping = (self.damping or 0.0) / span + 2.0 * (self.damping_ratio or 0.0) * sqrt(mass * terms[0])
-        return Suspension(tuple(terms), damping, self.structural_damping, **self._gap(span))
+        return (*[*terms, 0.0][:2], self.cubic * terms[0]) if self.cubic else tuple(terms)
 
-    def _gap(self, span: float) -> dict[str, Any]:
-        return {}
+    def viscous_damping(self, mass: float, slope: float, span: float) -> float:
+        return (self.damping or 0.0) / span + 2.0 * (self.damping_ratio or 0.0) * sqrt(mass * max(slope, 0.0))
 
 
-class Pitch(Plunge):
-    """The [pitch] table: the keys of [plunge], and freeplay."""
+class Mounting(Sprung):
+    """What holds one of the section's own coordinates."""
+
+    gap_stiffness: NonNegative | None = None
+    preload: Number | None = None
+    friction: NonNegative | None = None
+    locked: Annotated[bool, Field(strict=True)] | None = None
+
+    @property
+    def freeplay_ends(self) -> tuple[float, float] | None:
+        """In SI and radians."""
+        raise NotImplementedError
+
+    @model_validator(mode="after")
+    def _check_gap(self) -> Self:
+        if self.freeplay_ends is None and (self.gap_stiffness or self.preload):
+            key = "freeplay_deg" if self.angular else "freeplay"
+            raise InputError(f"gap_stiffness and preload belong to a gap. Add {key} = [low, high].")
+        return self
+
+
+class Plunge(Mounting):
+    """The [plunge] table."""
+
+    freeplay: tuple[Number, Number] | None = None
+
+    @property
+    def freeplay_ends(self) -> tuple[float, float] | None:
+        if self.freeplay and self.freeplay[0] > self.freeplay[1]:
+            raise InputError(f"freeplay is {list(self.freeplay)}. Give [low, high], in metres.")
+        return self.freeplay
+
+
+class Pitch(Mounting):
+    """The [pitch] table."""
 
     freeplay_deg: tuple[Number, Number] | None = None
     gap_stiffness: NonNegative = 0.0
     preload: Number = 0.0
 
-    @model_validator(mode="after")
-    def _check_gap(self) -> Self:
+    angular = True
+
+    @property
+    def freeplay_ends(self) -> tuple[float, float] | None:
         if self.freeplay_deg is None:
-            if self.gap_stiffness or self.preload:
-                raise InputError("gap_stiffness and preload belong to a gap. Add freeplay_deg = [low, high].")
-        elif not -60.0 <= self.freeplay_deg[0] <= self.freeplay_deg[1] <= 60.0:
+            return None
+        if not -60.0 <= self.freeplay_deg[0] <= self.freeplay_deg[1] <= 60.0:
             raise InputError(f"freeplay_deg is {list(self.freeplay_deg)}. Give [low, high], within ±60°.")
+        return radians(self.freeplay_deg[0]), radians(self.freeplay_deg[1])
+
+
+class Flap(Pitch):
+    """The [flap] table. Its moments are its own, about the hinge; the section's include it."""
+
+    hinge: Number
+    static_moment: Number
+    inertia: Positive
+
+    @model_validator(mode="after")
+    def _check_hinge(self) -> Self:
+        if not -1.0 < self.hinge < 1.0:
+            raise InputError(
+                f"hinge is {self.hinge:g}, outside the chord. Give semichords aft of mid-chord, between −1 and 1: "
+                "a flap of a quarter of the chord has 0.5."
+            )
         return self
 
-    def _gap(self, span: float) -> dict[str, Any]:
-        if self.freeplay_deg is None:
-            return {}
-        low, high = map(radians, self.freeplay_deg)
-        gap = (low, high) if low < high or low else None
-        return {"gap": gap, "gap_stiffness": self.gap_stiffness / span, "preload": self.preload / span}
+
+class Absorber(Sprung):
+    """An [[absorber]] table: a further mass on a spring, `offset` semichords aft of the elastic axis."""
+
+    mass: Positive
+    offset: Semichords
+
+
+class ElementTable(Table):
+    """An [[element]] table. Further keys are the parameters of a user's force element."""
+
+    model_config = ConfigDict(extra="allow")
+
+    kind: str
+
+    @property
+    def definition(self) -> Definition:
+        name = self.kind.lower()
+        if found := loaded("force element", name) or definitions("force element").get(name):
+            return found
+        known = definitions("force element")
+        raise InputError(
+            f"there is no force element '{self.kind}'. Define it with aeroelastic.force_element before the case is "
+            f"opened, or install its package. {suggest(name, known) if known else ''}".strip()
+        )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        known = self.definition.parameters
+        for key, value in (self.model_extra or {}).items():
+            if key not in known:
+                raise InputError(f"{key}: unknown key. {suggest(key, ['kind', *known])}")
+            if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) <= LARGEST:
+                raise InputError(f"{key}: must be a finite number, but is {value!r:.60}.")
+        return self

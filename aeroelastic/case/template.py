@@ -4,11 +4,10 @@ from pathlib import Path
 
 import tomli_w
 
-from aeroelastic.case.schema import case_path, load_case
+from aeroelastic.case.schema import case_path, load_case, named_files
 from aeroelastic.files.keys import TOML_LIMIT, read_keys
 from aeroelastic.files.shipped import TEMPLATE, shipped
 from aeroelastic.files.text import read_text
-from aeroelastic.schema import lower_keys
 
 
 def case_text(source: str | None, destination: Path) -> str:
@@ -17,11 +16,7 @@ def case_text(source: str | None, destination: Path) -> str:
         return read_text(TEMPLATE, TOML_LIMIT)
     path, case = case_path(source), load_case(source)
     if path.suffix.lower() != ".json":
-        keys = read_keys(path)
-        files = [
-            lower_keys(keys.get(table, {})).get(key)
-            for table, key in (("aero", "airfoil"), ("gust", "record"))
-        ]
+        files = named_files(read_keys(path))
         names_a_file = any(
             isinstance(name, str) and name.lower() not in shipped("airfoils") for name in files
         )

@@ -6,38 +6,39 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from aeroelastic.cli import options
-from aeroelastic.cli.report import deliver, print_table
+from aeroelastic.cli.report import amplitude_columns, deliver, print_table
 
 if TYPE_CHECKING:
     from aeroelastic.analysis.branch import BranchResult
 
 
 def _details(result: "BranchResult") -> None:
+    columns = amplitude_columns(result._structure)
     rows = [
         (
             f"{each.speed:.6g}",
             " ".join(filter(None, (each.criticality, each.kind, "(artefact)" * each.artefact))),
             each.branch,
-            each.pitch_amplitude_deg,
+            *(each.amplitudes.get(key, 0.0) for key in columns),
             each.dominant_frequency_hz,
         )
         for each in result.bifurcations
     ]
     if rows:
-        print_table(("m/s", "bifurcation", "branch", "pitch ±°", "Hz"), rows)
+        print_table(("m/s", "bifurcation", "branch", *columns.values(), "Hz"), rows)
     for branch in result.branches:
         print(f"Branch {branch['branch']}, from {branch['origin']}: {'; '.join(branch['endings'])}.")
     if result.points:
         worst = max(point.trivial_multiplier_error for point in result.points)
         print(f"{len(result.points)} cycles; the trivial multiplier is within {worst:.1g} of 1.")
-    for each in result.disturbances:
-        angle = each["pitch_deg"]
-        words = (
-            "no twist up to 60°" if angle is None else f"a twist of {angle:.3g}°" if angle else "any twist"
-        )
-        print(f"At {each['speed']:g} m/s, {words} keeps the section from returning to rest.")
-        if angle and abs(abs(release := each["release_pitch_deg"] or 0.0) - angle) > 1e-3 * angle:
-            print(f"  It is counted from the static twist: for simulate, that is --pitch-deg {release:.3g}.")
+    for found in result._disturbances:
+        print(f"At {found.speed:g} m/s, {found.describe()} keeps the section from returning to rest.")
+        if found.size and abs(found.rest) > 1e-3 * abs(found.size):
+            flag, start = (
+                found.coordinate.key().replace("_", "-"),
+                found.coordinate.reported(found.rest + found.size),
+            )
+            print(f"  It is counted from the static deflection: for simulate, that is --{flag} {start:.3g}.")
 
 
 def branch(

@@ -14,7 +14,7 @@ from aeroelastic.errors import InputError
 
 def list_shipped(as_json: options.Json = False) -> None:
     """List the shipped cases, airfoils and aerodynamic models."""
-    from aeroelastic.aero.registry import MODELS, model_class
+    from aeroelastic.aero.registry import model_class, model_names
     from aeroelastic.files.keys import read_keys
     from aeroelastic.files.shipped import shipped
 
@@ -32,7 +32,7 @@ def list_shipped(as_json: options.Json = False) -> None:
                 "kind": model_class(name).kind,
                 "description": (model_class(name).__doc__ or "").split("\n")[0],
             }
-            for name in MODELS
+            for name in model_names()
         ],
     }
     if as_json:

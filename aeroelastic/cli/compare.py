@@ -5,25 +5,37 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 from typer import Option
 
 from aeroelastic.cli import options
-from aeroelastic.cli.report import deliver, print_table
+from aeroelastic.cli.report import amplitude_columns, deliver, print_table
 
 if TYPE_CHECKING:
     from aeroelastic.analysis.compare import CompareResult
 
 
 def _details(result: "CompareResult") -> None:
+    columns = amplitude_columns(result._structure)
     keys = (
         "aero",
         "flutter_speed",
         "flutter_frequency_hz",
         "divergence_speed",
         "motion",
-        "pitch_amplitude_deg",
+        *columns,
         "dominant_frequency_hz",
     )
     motion = f"at {result.speed:.5g} m/s" if result.speed else "motion"
-    rows = ([model[key] for key in keys] for model in result.to_dict()["models"].values())
-    print_table(("model", "flutter\nm/s", "Hz", "diverges\nm/s", motion, "pitch\n±°", "Hz"), rows)
+    rows = ([model.get(key) for key in keys] for model in result.to_dict()["models"].values())
+    print_table(
+        (
+            "model",
+            "flutter\nm/s",
+            "Hz",
+            "diverges\nm/s",
+            motion,
+            *(words.replace(" ", "\n") for words in columns.values()),
+            "Hz",
+        ),
+        rows,
+    )
 
 
 def compare(

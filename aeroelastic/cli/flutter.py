@@ -12,8 +12,10 @@ if TYPE_CHECKING:
 
 
 def _details(result: "FlutterResult") -> None:
-    low, high = result.wind_off_frequencies_hz
-    print(f"Wind-off frequencies, coupled, in still air: {low:.5g} and {high:.5g} Hz.")
+    *lower, highest = (f"{each:.5g}" for each in result.wind_off_frequencies_hz)
+    print(
+        f"Wind-off frequencies, coupled, in still air: {' and '.join(filter(None, (', '.join(lower), highest)))} Hz."
+    )
     print(f"Searched up to {result.ceiling:.5g} m/s by the {result.method} method.")
     rows = [
         (
@@ -28,6 +30,13 @@ def _details(result: "FlutterResult") -> None:
     ]
     if rows:
         print_table(("m/s", "crossing", "becomes", "Hz", "mode", "note"), rows)
+    if result.flutter_mode and len(result.flutter_mode) > 1:
+        units = {each.name: "rad" if each.angular else "m" for each in result._structure.coordinates}
+        parts = (
+            f"{name} {each['amplitude']:.4g} {units[name]} at {each['phase_deg']:z.1f}°"
+            for name, each in result.flutter_mode.items()
+        )
+        print(f"Flutter mode: {', '.join(parts)}.")
 
 
 def flutter(

@@ -11,7 +11,7 @@ from aeroelastic.cli.report import deliver, print_table, thinned
 from aeroelastic.errors import InputError
 
 if TYPE_CHECKING:
-    from aeroelastic.analysis.map_result import MapResult
+    from aeroelastic.analysis.map import MapResult
 
 JOURNAL = "map-progress.jsonl"
 _SHOWN = {
@@ -20,6 +20,7 @@ _SHOWN = {
     "divergence_speed": "diverges\nm/s",
     "motion": "motion",
     "pitch_amplitude_deg": "pitch\n±°",
+    "flap_amplitude_deg": "flap\n±°",
 }
 
 

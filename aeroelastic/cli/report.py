@@ -12,6 +12,7 @@ from aeroelastic.errors import AeroelasticWarning
 
 if TYPE_CHECKING:
     from aeroelastic.analysis.result import Result
+    from aeroelastic.structure.section import Structure
 
 AnyResult = TypeVar("AnyResult", bound="Result")
 Row = TypeVar("Row")
@@ -72,6 +73,12 @@ def thinned(rows: Sequence[Row]) -> Sequence[Row]:
         return rows
     say(f"Showing one row in {stride} of {len(rows)}.")
     return [*rows[:-1:stride], rows[-1]]
+
+
+def amplitude_columns(structure: "Structure") -> dict[str, str]:
+    """The keys and headers of the amplitudes that a table has room for: the angles, or else the first length."""
+    shown = [each for each in structure.coordinates if each.angular] or structure.coordinates[:1]
+    return {each.key("amplitude"): f"{each.name} ±{'°' if each.angular else 'm'}" for each in shown}
 
 
 def cell(value: Any) -> str:

@@ -19,6 +19,9 @@ def simulate(
     ] = None,
     pitch_rate_deg_s: Annotated[float, Option(metavar="X", help="The pitch rate at release.")] = 0.0,
     plunge_rate: Annotated[float, Option(metavar="X", help="The plunge rate at release, m/s.")] = 0.0,
+    flap_deg: Annotated[
+        float | None, Option(metavar="X", help="The flap at release. Default: the static deflection.")
+    ] = None,
     aero: options.Aero = None,
     assignments: options.Set = None,
     integrator: options.IntegratorName = "solve_ivp",
@@ -40,6 +43,7 @@ def simulate(
             plunge=plunge,
             pitch_rate_deg_s=pitch_rate_deg_s,
             plunge_rate=plunge_rate,
+            flap_deg=flap_deg,
             integrator=cast(Any, integrator),
             tolerance=tolerance,
             history=out is not None,

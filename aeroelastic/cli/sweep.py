@@ -1,31 +1,35 @@
 """`aeroelastic sweep`."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
 from typer import Option
 
 from aeroelastic.cli import options
-from aeroelastic.cli.report import deliver, print_table, thinned
+from aeroelastic.cli.report import amplitude_columns, deliver, print_table, thinned
 
 if TYPE_CHECKING:
     from aeroelastic.analysis.sweep import SweepResult
-    from aeroelastic.solvers.settling.leg import SweepPoint
+    from aeroelastic.solvers.settling.sweeping import SweepPoint
 
 
-def _figures(point: "SweepPoint") -> list[float | None]:
+def _figures(point: "SweepPoint", keys: Iterable[str]) -> list[float | None]:
     mean = None if point.pitch_mean_deg is None else round(point.pitch_mean_deg, 2) + 0.0
-    return [mean, point.pitch_amplitude_deg, point.dominant_frequency_hz]
+    return [mean, *map(point.amplitudes.get, keys), point.dominant_frequency_hz]
 
 
 def _details(result: "SweepResult") -> None:
+    columns = amplitude_columns(result._structure)
     down = {each.speed: each for each in result.points if each.direction == "down"}
     rows = []
     for point in thinned([each for each in result.points if each.direction == "up"]):
         row: list[Any] = [point.speed]
         for each in (point, down.get(point.speed)):
-            row += [each.motion or "failed", *_figures(each)] if each else [None] * 4
+            row += (
+                [each.motion or "failed", *_figures(each, columns)] if each else [None] * (3 + len(columns))
+            )
         rows.append(row)
-    figures = ("mean °", "pitch ±°", "Hz")
+    figures = ("mean °", *columns.values(), "Hz")
     print_table(("m/s", "going up", *figures, "going down", *figures), rows)
     for check in result.verification:
         gap = (

@@ -14,6 +14,7 @@ _COLUMNS = (
     Quantity("speed", ("airspeed", "velocity", "wind speed", "v", "u"), METRES_PER_SECOND),
     Quantity("pitch_amplitude", ("pitch",), DEGREES),
     Quantity("plunge_amplitude", ("plunge", "heave", "heave amplitude"), METRES),
+    Quantity("flap_amplitude", ("flap",), DEGREES),
     Quantity("stable", ("stability",), None),
 )
 _STABLE = (
@@ -27,8 +28,8 @@ class Amplitudes(NamedTuple):
     """NaN marks what was not measured."""
 
     speed: Array
-    pitch_deg: Array
-    plunge: Array
+    amplitudes: dict[str, Array]
+    """By the keys of the results."""
     stable: "np.ndarray[tuple[int], np.dtype[np.bool_]]"
 
 
@@ -36,7 +37,9 @@ def read_amplitudes(path: PathLike) -> Amplitudes:
     table = read_table(Path(path), _COLUMNS)
     (speed,) = table.require("speed")
     if len(table.columns) < 2:
-        raise InputError(f"{path}: has no amplitudes. Add a column pitch_amplitude_deg or plunge_amplitude.")
+        raise InputError(
+            f"{path}: has no amplitudes. Add a column pitch_amplitude_deg, plunge_amplitude or flap_amplitude_deg."
+        )
     for name, values in table.columns.items():
         if (values < 0.0).any():
             raise InputError(
@@ -46,6 +49,7 @@ def read_amplitudes(path: PathLike) -> Amplitudes:
     for line, word in zip(table.lines, words, strict=True):
         if word not in _STABLE:
             raise InputError(f"{path}, line {line}: stable is '{word}'. Write yes or no.")
-    missing = np.full(speed.size, np.nan)
-    pitch, plunge = (table.columns.get(name, missing) for name in ("pitch_amplitude", "plunge_amplitude"))
-    return Amplitudes(speed, np.degrees(pitch), plunge, np.array([_STABLE[word] for word in words]))
+    amplitudes = {name: values for name, values in table.columns.items() if name == "plunge_amplitude"}
+    angles = ("pitch_amplitude", "flap_amplitude")
+    amplitudes |= {f"{name}_deg": np.degrees(table.columns[name]) for name in angles if name in table.columns}
+    return Amplitudes(speed, amplitudes, np.array([_STABLE[word] for word in words]))

@@ -34,10 +34,9 @@ class Shadow(NamedTuple):
 
 
 class CompiledRun(Run):
-    """`reference` is where the stiff part is taken. It sets the cost of a run, not its accuracy.
+    """`reference` is where the stiff part is taken. It sets the cost of a run, not its accuracy."""
 
-    If the first states are a section's, as they are with a watch, errors are relative to its motion.
-    """
+    periods_per_report = 100.0
 
     def __init__(
         self,
@@ -48,7 +47,6 @@ class CompiledRun(Run):
         reference: State | None = None,
         shadows: Sequence[Shadow] = (),
         time: float = 0.0,
-        has_section: bool = False,
     ) -> None:
         super().__init__(start, watch, time)
         self._linked = ode, shadows  # The workspace holds only their addresses.
@@ -73,12 +71,13 @@ class CompiledRun(Run):
             sides=self.state.sides,
             guards=np.zeros((GUARD_ROWS, start.sides.size)),
             resets=ode.resets,
+            holds=ode.holds,
             weights=1.0 / (ode.scales * ode.leniency),
             leads=np.zeros(len(trajectories)),
             switch_times=np.zeros(KEPT_SWITCHES),
         )
         self._cursor = Cursor.pack(
-            has_section=has_section or self.watch.active,
+            motion_states=ode.motion_states or 2 * self.watch.coordinates,
             time=time,
             period=period,
             tolerance=tolerance or DEFAULT_TOLERANCE,

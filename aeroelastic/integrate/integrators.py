@@ -1,11 +1,15 @@
-"""The table of integrators for state-space systems."""
+"""Starting a run, with the integrator that its system takes."""
 
+from functools import singledispatch
 from typing import Literal, get_args
 
 from aeroelastic.errors import InputError, suggest
 from aeroelastic.integrate.run import Run
 from aeroelastic.integrate.watch import Watch
+from aeroelastic.system.coupled import System
 from aeroelastic.system.ode import State, SwitchedODE
+from aeroelastic.system.section_system import SectionSystem
+from aeroelastic.system.stepped import SteppedSystem
 
 Integrator = Literal["solve_ivp", "compiled"]
 TIGHTEST_TOLERANCE, LOOSEST_TOLERANCE = 1e-12, 1e-2
@@ -40,3 +44,25 @@ def start_run(
     from aeroelastic.integrate.scipy_run import ScipyRun
 
     return ScipyRun(ode, start, watch, tolerance)
+
+
+@singledispatch
+def run_section(
+    system: SectionSystem, start: State, watch: Watch, integrator: str, tolerance: float | None
+) -> Run:
+    """A time-stepped model has its own steps, and passes over `integrator` and `tolerance`."""
+    raise NotImplementedError
+
+
+@run_section.register
+def _(system: System, start: State, watch: Watch, integrator: str, tolerance: float | None) -> Run:
+    return start_run(
+        integrator, system.ode, start, watch=watch, tolerance=tolerance, reference=system.reference()
+    )
+
+
+@run_section.register
+def _(system: SteppedSystem, start: State, watch: Watch, integrator: str, tolerance: float | None) -> Run:
+    from aeroelastic.integrate.stepped_run import SteppedRun
+
+    return SteppedRun(system, start, watch)

@@ -37,7 +37,6 @@ from aeroelastic.integrate.watch import Watch, observe
 from aeroelastic.kernels.jit import jit, jit_inner
 from aeroelastic.kernels.record import Record
 from aeroelastic.kernels.simd import combine
-from aeroelastic.system.coupling import FIRST_AIR_STATE
 from aeroelastic.system.ode import call_ode, flip_switches
 
 PAUSED, ARRIVED, STOPPED, CHATTERING, STUCK = range(5)
@@ -62,7 +61,7 @@ class Cursor(Record):
     burst_start: float
     burst_switches: int
     switches: int
-    has_section: bool
+    motion_states: int
 
 
 class Workspace(NamedTuple):
@@ -75,6 +74,7 @@ class Workspace(NamedTuple):
     sides: Array
     guards: Array
     resets: IntArray
+    holds: IntArray
     weights: Array
     """One over each state's scale."""
     leads: Array
@@ -82,19 +82,29 @@ class Workspace(NamedTuple):
 
 
 @jit_inner
-def _relative_error(work: Array, weights: Array, has_section: bool) -> float:
-    error, size = 0.0, SMALLEST_MOTION if has_section else PRESCRIBED_MOTION
+def _relative_error(work: Array, weights: Array, motion_states: int) -> float:
+    error, size = 0.0, SMALLEST_MOTION if motion_states else PRESCRIBED_MOTION
     for index in range(weights.size):
         error += (work[SPARE, index] * weights[index]) ** 2
-    for index in range(FIRST_AIR_STATE if has_section else 0):
+    for index in range(motion_states):
         size = max(size, abs(work[END, index]) * weights[index])
     return float(error**0.5 / size)
 
 
 @jit_inner
+def _hold(holds: IntArray, sides: Array, work: Array, row: int) -> None:
+    """The scheme moves what friction holds by its own small error, which would add up to a creep."""
+    for grip in range(len(holds)):
+        guard, position, rate = holds[grip, 0], holds[grip, 1], holds[grip, 2]
+        if sides[guard] < 0 and sides[guard + 1] < 0:
+            work[row, position], work[row, rate] = work[START, position], 0.0
+
+
+@jit_inner
 def _cross(cursor: Cursor, space: Workspace, guard: int) -> bool:
     """Flip a guard. A shadow meets the switch a little earlier or later: that is its jump term."""
-    links, trajectories, _, _, _, sides, guards, resets, weights, leads, switch_times = space
+    links, trajectories, sides, guards = space.links, space.trajectories, space.sides, space.guards
+    resets, weights, leads, switch_times = space.resets, space.weights, space.leads, space.switch_times
     size, time, main, at_point = weights.size, cursor.time, trajectories[0], guards[AT_POINT]
     if len(trajectories) > 1:
         instant = 1e-7 * cursor.period
@@ -128,7 +138,14 @@ def _cross(cursor: Cursor, space: Workspace, guard: int) -> bool:
 @jit
 def march(cursor: Cursor, space: Workspace, watch: Watch, ring: Array, samples: Samples) -> int:
     """Take at most `cursor.steps_left` steps towards `cursor.until`, and say why the loop ended."""
-    links, trajectories, columns, steps, ladder, sides, guards, _, weights, _, _ = space
+    links, trajectories, sides, guards = space.links, space.trajectories, space.sides, space.guards
+    columns, steps, ladder, weights, holds = (
+        space.columns,
+        space.steps,
+        space.rungs,
+        space.weights,
+        space.holds,
+    )
     ode, work, size, at_point = links[0], trajectories[0], weights.size, guards[AT_POINT]
     deepest = steps.size - 1 - BISECTIONS * RUNGS_PER_HALVING
     call_ode(ode, cursor.time, work[START, :size], sides, work[START_RATE, :size], guards[AT_START])
@@ -138,7 +155,7 @@ def march(cursor: Cursor, space: Workspace, watch: Watch, ring: Array, samples: 
         time, step, rungs = cursor.time, steps[cursor.level], ladder[cursor.level :]
         attempt(ode, time, step, columns, rungs, work, sides, at_point)
         estimate_error(ode, time, step, columns, rungs, work, sides, guards[AT_QUARTER])
-        error = _relative_error(work, weights, cursor.has_section) / cursor.tolerance
+        error = _relative_error(work, weights, cursor.motion_states) / cursor.tolerance
         bounded = max(error, 1e-6) if error < 1e6 else 1e6  # NaN counts as large.
         shrink = ceil(log2(bounded / ERROR_TARGET) * RUNGS_PER_HALVING / ERROR_ORDER)
         if bounded > 1.0 and cursor.level == deepest:
@@ -148,6 +165,7 @@ def march(cursor: Cursor, space: Workspace, watch: Watch, ring: Array, samples: 
         if bounded > 1.0:
             continue
 
+        _hold(holds, sides, work, END)
         loads = call_ode(ode, time + step, work[END, :size], sides, work[END_RATE, :size], guards[AT_END])
         s, guard = 1.0, -1
         place, sure = suspect(guards, sides)
@@ -163,6 +181,7 @@ def march(cursor: Cursor, space: Workspace, watch: Watch, ring: Array, samples: 
         while cursor.taken < samples.time.size and samples.time[cursor.taken] <= end:
             row, located = cursor.taken, False
             state_at(step, columns, rungs, work, (samples.time[row] - time) / step)
+            _hold(holds, sides, work, POINT)
             sampled = call_ode(
                 ode, samples.time[row], work[POINT, :size], sides, work[SPARE, :size], at_point
             )
@@ -175,6 +194,7 @@ def march(cursor: Cursor, space: Workspace, watch: Watch, ring: Array, samples: 
             if not located:
                 state_at(step, columns, rungs, work, s)
             copy(work, END, POINT)
+            _hold(holds, sides, work, END)
             loads = call_ode(ode, end, work[END, :size], sides, work[END_RATE, :size], guards[AT_END])
 
         for index in range(1, len(trajectories)):
@@ -184,6 +204,7 @@ def march(cursor: Cursor, space: Workspace, watch: Watch, ring: Array, samples: 
             if s < 1.0:
                 call_ode(link, time + step, shadow[END, :size], sides, shadow[END_RATE, :size], at_point)
                 state_at(step, columns, rungs, shadow, s)
+            _hold(holds, sides, shadow, POINT if s < 1.0 else END)
             copy(shadow, START, POINT if s < 1.0 else END)
 
         stop = observe(

@@ -9,6 +9,7 @@ from aeroelastic.aero.motion import Coefficients
 from aeroelastic.arrays import Array
 from aeroelastic.errors import ComputationError
 from aeroelastic.integrate.watch import COLUMNS, RING_ROWS, Watch
+from aeroelastic.kernels.faults import blame
 from aeroelastic.system.ode import State
 
 LOAD_COUNT = len(Coefficients._fields)
@@ -33,6 +34,11 @@ class Run(ABC):
 
     stopped: bool = False
     """Whether the watch ended the latest `advance`."""
+    repeat_tolerance: float = 1e-4
+    """How closely a periodic motion can be expected to repeat."""
+    stages: tuple[int, ...] = (250, 500, 1000, 2000)
+    """Where a run without a duration takes stock, in longer natural periods. The last is its cap."""
+    periods_per_report: float = 5.0
 
     def __init__(self, start: State, watch: Watch | None, time: float = 0.0) -> None:
         self.time = time
@@ -40,7 +46,7 @@ class Run(ABC):
         self.watch = (
             Watch.pack(lowest_incidence=np.inf, highest_incidence=-np.inf) if watch is None else watch
         )
-        self.ring = np.empty((RING_ROWS if self.watch.active else 1, COLUMNS))
+        self.ring = np.empty((RING_ROWS, self.watch.coordinates, COLUMNS))
 
     def advance(self, until: float, sample_times: Array = NO_TIMES) -> Samples:
         """Go on to the time `until`, or until the watch stops the run, sampling at increasing times."""
@@ -49,7 +55,10 @@ class Run(ABC):
             times, np.empty((times.size, self.state.y.size)), np.empty((times.size, LOAD_COUNT))
         )
         self.stopped = False
-        taken = self._advance(float(until), samples)
+        try:
+            taken = self._advance(float(until), samples)
+        except ComputationError as error:
+            raise blame() or error from None
         return Samples(*(array[:taken] for array in samples))
 
     def tighten(self) -> bool:

@@ -13,7 +13,6 @@ from aeroelastic.integrate.watch import Watch, observe
 from aeroelastic.kernels.jit import jit
 from aeroelastic.kernels.linking import Link
 from aeroelastic.parallel import ignoring
-from aeroelastic.system.coupling import PITCH, PLUNGE
 from aeroelastic.system.ode import DEADBAND, State, SwitchedODE, call_ode, evaluate, flip_switches
 
 DEFAULT_METHOD = "LSODA"
@@ -43,8 +42,8 @@ def _margin(
     """Positive until a switch flips or the motion leaves its bounds. One event is cheaper than many."""
     call_ode(ode, time, y, sides, rates, guards)
     margin = 1.0
-    if watch.active:
-        margin = 1.01 - max(abs(y[PITCH]) / watch.pitch_limit, abs(y[PLUNGE]) / watch.plunge_limit)
+    for place in range(watch.coordinates):
+        margin = min(margin, 1.01 - abs(y[place]) / watch.limits[place])
     for guard in range(sides.size):
         if guards[guard] != 0.0:
             margin = min(margin, guards[guard] * sides[guard] + DEADBAND)

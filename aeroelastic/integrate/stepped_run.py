@@ -1,8 +1,11 @@
-"""The section advanced together with a time-stepped model.
+"""The structure advanced together with a time-stepped model.
 
 The linear springs and dampers are solved exactly, and all other forces vary linearly over a step. Each step
-is iterated until section and air agree, so apparent mass cannot upset even a light section.
+is iterated until structure and air agree, so apparent mass cannot upset even a light section. Friction is
+constant over a step: what it takes to stop its coordinate, if that is within its limit.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import expm
@@ -22,31 +25,39 @@ from aeroelastic.system.stepped import SteppedSystem
 TOLERANCE = 1e-7
 """Of the acceleration, relative to that of the motion."""
 MOST_ITERATIONS = 40
+GRIP_PASSES = 60
 
 
 def _step_matrix(structure: Structure, step: float) -> Array:
-    """The section's next state, from its state and acceleration now and its acceleration then."""
-    springs = structure.linear_springs
+    """The next states, from the states now, and the accelerations and elements' rates now and then."""
+    springs, count, size = structure.linear_springs, len(structure.coordinates), structure.scales.size
+    moving = 2 * count
     # States: position, rate, the acceleration that the linear springs leave over, and its change.
-    flow = np.eye(8, k=2) * np.repeat([step, step, step, 1.0], 2)
-    flow[2:4, :4] = -step * springs
-    free, constant, ramp = np.split(expm(flow)[:4], [4, 6], axis=1)
+    flow = np.eye(4 * count, k=count) * np.repeat([step, step, step, 1.0], count)
+    flow[count:moving, :moving] = -step * springs
+    free, constant, ramp = np.split(expm(flow)[:moving], [moving, 3 * count], axis=1)
     explicit = np.hstack([free + (constant - ramp) @ springs, constant - ramp, ramp])
-    return np.asarray(np.linalg.solve(np.eye(4) - ramp @ springs, explicit))
+    by_state, now, then = np.hsplit(
+        np.linalg.solve(np.eye(moving) - ramp @ springs, explicit), [moving, 3 * count]
+    )
+    # The elements' own states follow the trapezoidal rule.
+    blocks = [np.eye(size), *(step / 2.0 * np.eye(size, size - count, k=-count) for _ in range(2))]
+    blocks[0][:moving, :moving], blocks[1][:moving, :count], blocks[2][:moving, :count] = by_state, now, then
+    return np.hstack(blocks)
 
 
 @jit
-def _move(matrix: Array, y: Array, rates: Array, acceleration: Array, new_y: Array, new_rates: Array) -> None:
-    for row in range(4):
+def _move(matrix: Array, y: Array, now: Array, then: Array, new_y: Array, new_rates: Array) -> None:
+    count = y.size - now.size
+    for row in range(y.size):
         new_y[row] = 0.0
-        for column in range(4):
+        for column in range(y.size):
             new_y[row] += matrix[row, column] * y[column]
-        for column in range(2):
-            new_y[row] += (
-                matrix[row, 4 + column] * rates[2 + column] + matrix[row, 6 + column] * acceleration[column]
-            )
-    for index in range(2):
-        new_rates[index], new_rates[2 + index] = new_y[2 + index], acceleration[index]
+        for column in range(now.size):
+            new_y[row] += matrix[row, y.size + column] * now[column]
+            new_y[row] += matrix[row, y.size + now.size + column] * then[column]
+    for index in range(y.size):
+        new_rates[index] = new_y[count + index] if index < count else then[index - count]
 
 
 @jit
@@ -56,48 +67,84 @@ def _interpolate(s: float, step: float, y0: Array, f0: Array, y1: Array, f1: Arr
         out[index] = a * y0[index] + b * f0[index] + c * y1[index] + d * f1[index]
 
 
+class _Instant(NamedTuple):
+    y: Array
+    rates: Array
+    loads: Coefficients
+    unknowns: Array
+    """The accelerations without friction, and the rates of the elements' states."""
+
+
 class SteppedRun(Run):
     """`advance` ends on the first step at or after the time asked for. `air` is the model's stepper."""
 
+    repeat_tolerance = 3e-3
+    """A fixed step catches a switch at a slightly different phase in each cycle."""
+    stages = (150,)
+
     def __init__(self, system: SteppedSystem, start: State, watch: Watch | None = None) -> None:
         super().__init__(start, watch)
-        self.system = system
-        self.air, self._loads = system.start(start.y)
-        self._matrix = _step_matrix(system.structure, system.time_step)
-        self._mass = system.structure.mass_matrix
-        self._weights = 1.0 / (system.scales[2:] * system.scales[3])
-        acceleration = np.linalg.solve(self._mass, system.net_forces(start.y, self._loads))
-        self._rates: Array = np.concatenate([start.y[2:], acceleration])
-        self._before = self.state.y, self._rates, self._loads
+        self.system, structure = system, system.structure
+        count, self._scales = len(structure.coordinates), structure.scales
+        self.air, loads = system.start(start.y)
+        self._matrix = _step_matrix(structure, system.time_step)
+        self._mass = np.eye(self._scales.size - count)
+        self._mass[:count, :count] = structure.mass_matrix
+        self._weights = structure.periods[0] / (2.0 * np.pi * self._scales[count:])
+        unknowns: Array = np.linalg.solve(self._mass, system.net_forces(start.y, loads, self.state.sides))
+        rates: Array = np.concatenate([start.y[count : 2 * count], unknowns])
+        self._before = self._now = _Instant(self.state.y, rates, loads, unknowns)
+        self._by_grip = np.linalg.inv(self._mass)[:, structure.holds[:, 1]]
+        self._grip_moves = np.add(*np.hsplit(self._matrix[:, self._scales.size :], 2)) @ self._by_grip
+        self._limits = [each.limit for each in structure.grips]
         self._inverse: Array | None = None
         self._count = 0
 
-    def _residual(self, acceleration: Array) -> tuple[Array, Array, Array, Coefficients]:
-        step, y, rates = self.system.time_step, np.empty(4), np.empty(4)
-        _move(self._matrix, self.state.y, self._rates, acceleration, y, rates)
-        loads = self.system.trial(self.air, self.time + step, y, acceleration)
-        return self._mass @ acceleration - self.system.net_forces(y, loads), y, rates, loads
+    def _apply_friction(self, y: Array, rates: Array) -> None:
+        holds, count = self.system.structure.holds, len(self.system.structure.coordinates)
+        slopes, forces = self._grip_moves[holds[:, 2]], np.zeros(len(holds))
+        for _ in range(GRIP_PASSES if len(holds) > 1 else 1):
+            for grip, limit in enumerate(self._limits):
+                change = (y[holds[grip, 2]] + slopes[grip] @ forces) / slopes[grip, grip]
+                forces[grip] = min(max(forces[grip] - change, -limit), limit)
+        y += self._grip_moves @ forces
+        rates[count:] += self._by_grip @ forces
+        for (_, position, rate), force, limit in zip(holds, forces, self._limits, strict=True):
+            if abs(force) < limit:
+                y[rate] = 0.0
+                if self._now.y[rate] == 0.0:
+                    y[position], rates[rate] = self._now.y[position], 0.0
+        rates[:count] = y[count : 2 * count]
 
-    def _inverse_jacobian(self, acceleration: Array, residual: Array, size: float) -> Array:
+    def _residual(self, unknowns: Array) -> tuple[Array, _Instant]:
+        system, now, count = self.system, self._now, self._scales.size - unknowns.size
+        y, rates = np.empty(now.y.size), np.empty(now.y.size)
+        _move(self._matrix, now.y, now.unknowns, unknowns, y, rates)
+        if self._limits:
+            self._apply_friction(y, rates)
+        loads = system.trial(self.air, self.time + system.time_step, y, rates[count : 2 * count])
+        residual = self._mass @ unknowns - system.net_forces(y, loads, self.state.sides)
+        return residual, _Instant(y, rates, loads, unknowns)
+
+    def _inverse_jacobian(self, unknowns: Array, residual: Array, size: float) -> Array:
         probes = np.diag(1e-3 * size / self._weights)
-        slopes = [(self._residual(acceleration + probe)[0] - residual) / probe.sum() for probe in probes]
+        slopes = [(self._residual(unknowns + probe)[0] - residual) / probe.sum() for probe in probes]
         return np.asarray(np.linalg.inv(np.transpose(slopes)))
 
     def _step(self) -> None:
-        acceleration = 2.0 * self._rates[2:] - self._before[1][2:]
-        size = max(float(np.abs(self.state.y / self.system.scales).max()), 1e-9)
+        unknowns = 2.0 * self._now.unknowns - self._before.unknowns
+        size = max(float(np.abs(self.state.y / self._scales).max()), 1e-9)
         previous = np.inf
         for _ in range(MOST_ITERATIONS):
-            residual, y, rates, loads = self._residual(acceleration)
+            residual, instant = self._residual(unknowns)
             fresh = self._inverse is None
             if self._inverse is None:
-                self._inverse = self._inverse_jacobian(acceleration, residual, max(size, 1e-4))
+                self._inverse = self._inverse_jacobian(unknowns, residual, max(size, 1e-4))
             correction = self._inverse @ residual
             miss = float(np.abs(correction * self._weights).max())
             if miss <= TOLERANCE * size + 1e-12 and not fresh:
                 self.air.commit()
-                self._before = self.state.y, self._rates, self._loads
-                self.state, self._rates, self._loads = State(y, self.state.sides), rates, loads
+                self._before, self._now, self.state = self._now, instant, State(instant.y, self.state.sides)
                 self._count += 1
                 self.time = self._count * self.system.time_step
                 return
@@ -105,7 +152,7 @@ class SteppedRun(Run):
                 break
             if miss > 0.1 * previous and not fresh:
                 self._inverse = None
-            acceleration, previous = acceleration - correction, miss
+            unknowns, previous = unknowns - correction, miss
         raise ComputationError(
             f"The section and '{self.system.model.name}' did not agree on a step at t = {self.time:.6g} s. "
             "Shorten the model's step, or start from a smaller disturbance."
@@ -114,25 +161,18 @@ class SteppedRun(Run):
     def _advance(self, until: float, samples: Samples) -> int:
         step, taken = self.system.time_step, 0
         while True:
-            y0, f0, loads0 = self._before
+            before, now = self._before, self._now
             while taken < samples.time.size and samples.time[taken] <= self.time:
                 s = 1.0 - (self.time - samples.time[taken]) / step
-                _interpolate(s, step, y0, f0, self.state.y, self._rates, samples.states[taken])
-                samples.loads[taken] = np.multiply(1.0 - s, loads0) + np.multiply(s, self._loads)
+                _interpolate(s, step, before.y, before.rates, now.y, now.rates, samples.states[taken])
+                samples.loads[taken] = np.multiply(1.0 - s, before.loads) + np.multiply(s, now.loads)
                 taken += 1
             if self.time >= until or self.stopped:
                 return taken
             check_interrupted()
-            began, y0, f0 = self.time, self.state.y, self._rates
+            began = self.time
             self._step()
+            y, rates, loads, _ = self._now
             self.stopped = observe(
-                self.watch,
-                self.ring,
-                began,
-                y0,
-                f0,
-                self.time,
-                self.state.y,
-                self._rates,
-                self._loads.incidence,
+                self.watch, self.ring, began, now.y, now.rates, self.time, y, rates, loads.incidence
             )

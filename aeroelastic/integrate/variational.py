@@ -30,7 +30,7 @@ class LinearisedFlow(NamedTuple):
 
 
 def _run(system: System, start: State, shadows: list[Shadow]) -> CompiledRun:
-    return CompiledRun(system.ode, start, None, TOLERANCE, system.reference(), shadows, has_section=True)
+    return CompiledRun(system.ode, start, None, TOLERANCE, system.reference(), shadows)
 
 
 def flow(system: System, start: Array, duration: float) -> Array:

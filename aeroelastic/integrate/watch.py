@@ -1,34 +1,38 @@
 """Watching a run as it goes: turning points, and whether the motion has settled. Memory is fixed.
 
-Each maximum of pitch is one point of a Poincaré section, and one row of a ring buffer.
+Each maximum of the watched coordinate is one point of a Poincaré section, and one row of a ring buffer.
 """
 
-from aeroelastic.arrays import Array
-from aeroelastic.integrate.hermite import integral, quintic, slope, turning_point, value
+from typing import Annotated
+
+from aeroelastic.arrays import Array, IntArray
+from aeroelastic.integrate.hermite import Quintic, integral, quintic, slope, turning_point, value
 from aeroelastic.kernels.jit import jit, jit_inner
 from aeroelastic.kernels.record import Record
-from aeroelastic.system.coupling import PITCH, PITCH_RATE, PLUNGE, PLUNGE_RATE
+from aeroelastic.structure.coordinate import MOST_COORDINATES
 
 RING_ROWS = 1024
 LONGEST_REPEAT = 48
-"""The most pitch maxima that one period may hold."""
+"""The most maxima that one period may hold."""
 SHORTEST_WINDOW, LONGEST_WINDOW = 4, 256
 
-# A row: the section point; running totals; and the extremes since the row before.
-TIME, PEAK, PLUNGE_THEN, PLUNGE_RATE_THEN, PITCH_AREA, PLUNGE_PEAKS = range(6)
-TROUGH, TROUGH_TIME, PLUNGE_LOW, PLUNGE_HIGH = range(6, 10)
-COLUMNS = 10
+# For each coordinate, a row holds: the section point; running totals; and the extremes since the row before.
+TIME, POSITION, RATE, AREA, PEAKS, LOW, HIGH, LOW_TIME = range(8)
+COLUMNS = 8
 
 MOVING, AT_REST, REPEATING, UNBOUNDED = range(4)
 
+_Each = Annotated[Array, MOST_COORDINATES]
+
 
 class Watch(Record):
-    active: bool
+    coordinates: int
+    """With none, only the incidence is watched."""
+    watched: int
     stop_when_settled: bool
     earliest_verdict: float
-    semichord: float
-    pitch_limit: float
-    plunge_limit: float
+    scales: _Each
+    limits: _Each
     tolerance: float
     """How closely, relative to their range, section points must repeat."""
     rest_range: float
@@ -39,37 +43,45 @@ class Watch(Record):
     period_rows: int
     """The number of rows after which the motion repeats, or 0."""
     rows: int
-    pitch_area: float
-    plunge_peaks: int
-    trough: float
-    trough_time: float
-    plunge_low: float
-    plunge_high: float
+    area: _Each
+    peaks: Annotated[IntArray, MOST_COORDINATES]
+    low: _Each
+    high: _Each
+    low_time: float
+    """Of the watched coordinate, whose `low` is its latest minimum."""
     window_start: float
-    window_pitch: float
-    window_plunge: float
+    window_position: _Each
     lowest_incidence: float
     highest_incidence: float
 
 
 @jit_inner
+def _range(watch: Watch, ring: Array, last: int, repeat: int, place: int) -> float:
+    """Over the last period, in radians or semichords."""
+    most = 0.0
+    for back in range(repeat):
+        row = (last - back) % RING_ROWS
+        most = max(most, ring[row, place, HIGH] - ring[row, place, LOW])
+    return float(most / watch.scales[place])
+
+
+@jit_inner
 def _spread(watch: Watch, ring: Array, last: int, window: int, repeat: int) -> tuple[float, float]:
     """How far the section points of a window stray from its last period: at most, and in its first period."""
-    pitch_range = plunge_range = 0.0
-    for back in range(repeat):
-        row = ring[(last - back) % RING_ROWS]
-        pitch_range = max(pitch_range, row[PEAK] - row[TROUGH])
-        plunge_range = max(plunge_range, row[PLUNGE_HIGH] - row[PLUNGE_LOW])
-    # A coordinate that hardly moves is judged against the other.
-    pitch_size = max(pitch_range, 0.1 * plunge_range / watch.semichord)
-    plunge_size = max(plunge_range, pitch_range * watch.semichord)
+    # A coordinate that hardly moves is judged against the others.
+    own = _range(watch, ring, last, repeat, watch.watched)
+    others = 0.0
+    for place in range(watch.coordinates):
+        others = max(others, _range(watch, ring, last, repeat, place))
     most = farthest = 0.0
     for back in range(repeat, window + 1):
-        row, twin = ring[(last - back) % RING_ROWS], ring[(last - back % repeat) % RING_ROWS]
-        distance = max(
-            max(abs(row[PEAK] - twin[PEAK]), abs(row[TROUGH] - twin[TROUGH])) / pitch_size,
-            abs(row[PLUNGE_THEN] - twin[PLUNGE_THEN]) / plunge_size,
-        )
+        row, twin = (last - back) % RING_ROWS, (last - back % repeat) % RING_ROWS
+        distance = abs(ring[row, watch.watched, LOW] - ring[twin, watch.watched, LOW])
+        distance = max(distance, abs(ring[row, watch.watched, HIGH] - ring[twin, watch.watched, HIGH]))
+        distance /= max(own, 0.1 * others) * watch.scales[watch.watched]
+        for place in range(watch.coordinates):
+            apart = abs(ring[row, place, POSITION] - ring[twin, place, POSITION])
+            distance = max(distance, apart / (others * watch.scales[place]))
         most = max(most, distance)
         farthest = max(farthest, distance) if back > window - repeat else 0.0
         if most > 100.0 * watch.tolerance:
@@ -102,6 +114,16 @@ def find_repeat(watch: Watch, ring: Array) -> int:
     return found
 
 
+@jit_inner
+def _path(count: int, place: int, step: float, y0: Array, f0: Array, y1: Array, f1: Array) -> Quintic:
+    return quintic(step, (y0[place], f0[place], f0[count + place]), (y1[place], f1[place], f1[count + place]))
+
+
+@jit_inner
+def _turns(before: float, after: float) -> bool:
+    return before != 0.0 and before * after <= 0.0
+
+
 @jit
 def observe(
     watch: Watch,
@@ -117,50 +139,60 @@ def observe(
     """Take in one step, from the states and rates at its ends. True if the run should stop."""
     watch.lowest_incidence = min(watch.lowest_incidence, incidence)
     watch.highest_incidence = max(watch.highest_incidence, incidence)
-    step = end - start
-    if not watch.active or step <= 0.0:
+    step, count, watched = end - start, watch.coordinates, watch.watched
+    if count == 0 or step <= 0.0:
         return False
-    pitch = quintic(step, (y0[PITCH], f0[PITCH], f0[PITCH_RATE]), (y1[PITCH], f1[PITCH], f1[PITCH_RATE]))
-    plunge = quintic(
-        step, (y0[PLUNGE], f0[PLUNGE], f0[PLUNGE_RATE]), (y1[PLUNGE], f1[PLUNGE], f1[PLUNGE_RATE])
-    )
-    extreme = y1[PLUNGE]
-    if f0[PLUNGE] != 0.0 and f0[PLUNGE] * f1[PLUNGE] <= 0.0:
-        extreme = value(plunge, turning_point(plunge))
-        watch.plunge_peaks += f0[PLUNGE] > 0.0
-    watch.plunge_low, watch.plunge_high = min(watch.plunge_low, extreme), max(watch.plunge_high, extreme)
-    may_judge = end >= watch.earliest_verdict
-
-    if f0[PITCH] != 0.0 and f0[PITCH] * f1[PITCH] <= 0.0:
-        s = turning_point(pitch)
-        if f0[PITCH] < 0.0:
-            watch.trough, watch.trough_time = value(pitch, s), start + s * step
+    row, s = -1, 0.0
+    if _turns(f0[watched], f1[watched]):
+        own = _path(count, watched, step, y0, f0, y1, f1)
+        s = turning_point(own)
+        if f0[watched] < 0.0:
+            watch.low[watched], watch.low_time = value(own, s), start + s * step
         else:
-            row = ring[watch.rows % RING_ROWS]
-            row[TIME], row[PEAK], row[TROUGH] = start + s * step, value(pitch, s), watch.trough
-            row[TROUGH_TIME] = watch.trough_time
-            row[PLUNGE_THEN], row[PLUNGE_RATE_THEN] = value(plunge, s), slope(plunge, s) / step
-            row[PITCH_AREA], row[PLUNGE_PEAKS] = (
-                watch.pitch_area + step * integral(pitch, s),
-                watch.plunge_peaks,
-            )
-            row[PLUNGE_LOW], row[PLUNGE_HIGH] = watch.plunge_low, watch.plunge_high
-            watch.plunge_low = watch.plunge_high = y1[PLUNGE]
-            watch.rows += 1
-            watch.period_rows = find_repeat(watch, ring) if may_judge else 0
-            if watch.verdict != AT_REST:
-                watch.verdict = REPEATING if watch.period_rows else MOVING
-    watch.pitch_area += step * integral(pitch, 1.0)
+            row, watch.high[watched] = watch.rows % RING_ROWS, value(own, s)
+            watch.peaks[watched] += 1
 
-    moved = max(abs(y1[PITCH] - watch.window_pitch), abs(y1[PLUNGE] - watch.window_plunge) / watch.semichord)
+    moved, unbounded = 0.0, False
+    for place in range(count):
+        path = _path(count, place, step, y0, f0, y1, f1)
+        if place != watched:
+            extreme = y1[place]
+            if _turns(f0[place], f1[place]):
+                extreme = value(path, turning_point(path))
+                watch.peaks[place] += f0[place] > 0.0
+            watch.low[place], watch.high[place] = (
+                min(watch.low[place], extreme),
+                max(watch.high[place], extreme),
+            )
+        if row >= 0:
+            cells = ring[row, place]
+            cells[TIME], cells[POSITION], cells[RATE] = (
+                start + s * step,
+                value(path, s),
+                slope(path, s) / step,
+            )
+            cells[AREA], cells[PEAKS] = watch.area[place] + step * integral(path, s), watch.peaks[place]
+            cells[LOW], cells[HIGH], cells[LOW_TIME] = watch.low[place], watch.high[place], watch.low_time
+            if place != watched:
+                watch.low[place] = watch.high[place] = y1[place]
+        watch.area[place] += step * integral(path, 1.0)
+        moved = max(moved, abs(y1[place] - watch.window_position[place]) / watch.scales[place])
+        unbounded |= abs(y1[place]) > watch.limits[place]
+
+    may_judge = end >= watch.earliest_verdict
+    if row >= 0:
+        watch.rows += 1
+        watch.period_rows = find_repeat(watch, ring) if may_judge else 0
+        if watch.verdict != AT_REST:
+            watch.verdict = REPEATING if watch.period_rows else MOVING
     if moved >= watch.rest_range or not may_judge:
-        watch.window_start, watch.window_pitch, watch.window_plunge = end, y1[PITCH], y1[PLUNGE]
+        watch.window_start = end
+        for place in range(count):
+            watch.window_position[place] = y1[place]
         if watch.verdict == AT_REST:
             watch.verdict = MOVING
     elif end - watch.window_start >= watch.rest_window:
         watch.verdict = AT_REST
-
-    if abs(y1[PITCH]) > watch.pitch_limit or abs(y1[PLUNGE]) > watch.plunge_limit:
+    if unbounded:
         watch.verdict = UNBOUNDED
-        return True
-    return watch.stop_when_settled and watch.verdict != MOVING
+    return unbounded or (watch.stop_when_settled and watch.verdict != MOVING)

@@ -36,16 +36,18 @@ class Link(Record):
 class Kernel:
     """A function whose first argument is a `Record`, compiled when it is first linked."""
 
-    def __init__(self, function: Callable[..., Any], returns: Any, arguments: tuple[Any, ...]) -> None:
+    def __init__(
+        self, function: Callable[..., Any], returns: Any, arguments: tuple[Any, ...], allocating: bool = False
+    ) -> None:
         self._function, self._returns, self._arguments = function, returns, arguments
-        self._cache = cache_for(function)
+        self._cache, self._allocating = cache_for(function), allocating
 
     @cached_property
     def _compiled(self) -> Any:
         record = get_type_hints(self._function)[self._function.__code__.co_varnames[0]]
         arguments = (numba.from_dtype(record.dtype()), *self._arguments)
         # `numba.cfunc` compiles at once, before it could be given our cache.
-        options = OPTIONS | {"_nrt": False, "forceinline": True}
+        options = OPTIONS | {"_nrt": self._allocating, "forceinline": True}
         compiled = CFunc(self._function, (arguments, self._returns), locals={}, options=options)
         compiled._cache = self._cache
         compiled.compile()

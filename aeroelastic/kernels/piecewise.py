@@ -39,7 +39,8 @@ def _to_pointer(typing_context: Any, address: Any) -> Any:
     return types.CPointer(types.float64)(types.int64), generate
 
 
-_pointer = intrinsic(_to_pointer)
+pointer_at = intrinsic(_to_pointer)
+"""In compiled code: the floats at an address."""
 
 
 @jit_inner
@@ -47,7 +48,7 @@ def piecewise_at(function: Piecewise, x: float) -> tuple[float, float, float]:
     """The value and its first two derivatives. The first and last pieces reach on for ever."""
     if function.count == 0:
         return 0.0, 0.0, 0.0
-    cells = _pointer(function.address)
+    cells = pointer_at(function.address)
     low, high = 0, function.count
     while high - low > 1:
         middle = (low + high) // 2

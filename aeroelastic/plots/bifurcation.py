@@ -11,16 +11,17 @@ from aeroelastic.arrays import Array
 from aeroelastic.plots.style import (
     DOMINANT_FREQUENCY,
     GREY,
-    PITCH_AMPLITUDE,
     SPEED,
+    in_order,
     line,
     mark_speed,
     new_figure,
     points,
+    quantity,
 )
+from aeroelastic.structure.section import Structure
 
 MOST_TURNING_POINTS = 240
-PLUNGE_AMPLITUDE = "Plunge amplitude (mm)"
 
 
 class SweepCurve(NamedTuple):
@@ -29,8 +30,8 @@ class SweepCurve(NamedTuple):
     label: str
     speed: Array
     motion: "np.ndarray[tuple[int], np.dtype[np.str_]]"
-    pitch_deg: Array
-    plunge: Array
+    amplitudes: Sequence[Array]
+    """Of each coordinate."""
     frequency_hz: Array
     turning_points_deg: Sequence[Array]
 
@@ -58,38 +59,48 @@ def plot_leg(axes: Axes, curve: SweepCurve, values: Array, index: int, joined: b
         axes.plot(curve.speed[growing], height, label=f"{curve.label}: grows without bound", **style)
 
 
-def draw_sweep(curves: Sequence[SweepCurve], flutter_speed: float | None, title: str) -> Figure:
-    figure, axes = new_figure(title, "AAB;AAC;AAD", (10.0, 6.0))
-    for index, curve in enumerate(curves):
-        turning = [each[-MOST_TURNING_POINTS:] for each in curve.turning_points_deg]
-        counts = [each.size for each in turning]
-        speed, motion = np.repeat(curve.speed, counts), np.repeat(curve.motion, counts)
-        values = np.concatenate([np.empty(0), *turning])
-        dense = np.isin(motion, ("chaotic", "quasi-periodic"))
-        if dense.any():
-            label = f"{curve.label}: not periodic"
-            axes["A"].plot(
-                speed[dense], values[dense], ".", color=line(index)["color"], markersize=0.8, label=label
-            )
-        growing = curve.motion == "growing"
-        sparse = curve._replace(
-            speed=np.append(speed[~dense], curve.speed[growing]),
-            motion=np.append(motion[~dense], curve.motion[growing]),
-        )
-        plot_leg(axes["A"], sparse, np.append(values[~dense], np.full(growing.sum(), np.nan)), index)
-        for name, series in (("B", curve.pitch_deg), ("C", 1e3 * curve.plunge), ("D", curve.frequency_hz)):
-            plot_leg(axes[name], curve, series, index)
+def _plot_turning_points(axes: Axes, curve: SweepCurve, index: int) -> None:
+    turning = [each[-MOST_TURNING_POINTS:] for each in curve.turning_points_deg]
+    counts = [each.size for each in turning]
+    speed, motion = np.repeat(curve.speed, counts), np.repeat(curve.motion, counts)
+    values = np.concatenate([np.empty(0), *turning])
+    dense = np.isin(motion, ("chaotic", "quasi-periodic"))
+    if dense.any():
+        label = f"{curve.label}: not periodic"
+        axes.plot(speed[dense], values[dense], ".", color=line(index)["color"], markersize=0.8, label=label)
+    growing = curve.motion == "growing"
+    sparse = curve._replace(
+        speed=np.append(speed[~dense], curve.speed[growing]),
+        motion=np.append(motion[~dense], curve.motion[growing]),
+    )
+    plot_leg(axes, sparse, np.append(values[~dense], np.full(growing.sum(), np.nan)), index)
 
-    speeds = np.concatenate([curve.speed for curve in curves])
+
+def draw_sweep(
+    curves: Sequence[SweepCurve], structure: Structure, flutter_speed: float | None, title: str
+) -> Figure:
+    principal, ordered = structure.coordinates[structure.principal], in_order(structure)
+    labels = [*(quantity(each, " amplitude")[0] for _, each in ordered), DOMINANT_FREQUENCY]
+    turning = [f"Turning points of {principal.name} (°)"] * 2 * principal.angular
+    figure, axes = new_figure(
+        title, [[*turning, label] for label in labels], (10.0, max(2.0 * len(labels), 5.0))
+    )
+    for index, curve in enumerate(curves):
+        if turning:
+            _plot_turning_points(axes[turning[0]], curve, index)
+        series = [
+            *(quantity(each, "")[1] * curve.amplitudes[place] for place, each in ordered),
+            curve.frequency_hz,
+        ]
+        for label, values in zip(labels, series, strict=True):
+            plot_leg(axes[label], curve, values, index)
+
+    speeds, first = np.concatenate([curve.speed for curve in curves]), axes[[*turning, *labels][0]]
     shown = flutter_speed and speeds.size and 0.8 * speeds.min() <= flutter_speed <= 1.2 * speeds.max()
-    for name, label in zip(
-        "ABCD",
-        ("Turning points of pitch (°)", PITCH_AMPLITUDE, PLUNGE_AMPLITUDE, DOMINANT_FREQUENCY),
-        strict=True,
-    ):
-        mark_speed(axes[name], flutter_speed if shown else None)
-        axes[name].set(ylabel=label, xlabel=SPEED if name in "AD" else "")
-        if name != "A":
-            axes[name].sharex(axes["A"])
-    axes["A"].legend()
+    for label, panel in axes.items():
+        mark_speed(panel, flutter_speed if shown else None)
+        panel.set(ylabel=label, xlabel="" if label in labels[:-1] else SPEED)
+        if panel is not first:
+            panel.sharex(first)
+    first.legend()
     return figure

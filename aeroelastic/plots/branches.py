@@ -9,19 +9,23 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from aeroelastic.arrays import Array
-from aeroelastic.plots.bifurcation import PLUNGE_AMPLITUDE, SweepCurve
+from aeroelastic.plots.bifurcation import SweepCurve
 from aeroelastic.plots.style import (
     DOMINANT_FREQUENCY,
     GREY,
-    PITCH_AMPLITUDE,
     SPEED,
+    in_order,
     line,
     mark_speed,
     new_figure,
+    quantity,
 )
+from aeroelastic.structure.coordinate import PITCH
+from aeroelastic.structure.section import Structure
 
 Rows = Sequence[Mapping[str, Any]]
 
+MEAN, FREQUENCY = "pitch_mean_deg", "dominant_frequency_hz"
 _MARKERS = {
     "hopf": "o",
     "fold": "s",
@@ -29,13 +33,6 @@ _MARKERS = {
     "symmetry-breaking": "P",
     "torus": "*",
     "divergence": "X",
-}
-# Each panel's label, key and factor.
-_PANELS = {
-    "A": (PITCH_AMPLITUDE, "pitch_amplitude_deg", 1.0),
-    "B": (PLUNGE_AMPLITUDE, "plunge_amplitude", 1e3),
-    "C": ("Mean pitch (°)", "pitch_mean_deg", 1.0),
-    "D": (DOMINANT_FREQUENCY, "dominant_frequency_hz", 1.0),
 }
 
 
@@ -56,90 +53,82 @@ def _stretches(axes: Axes, rows: Rows, key: str, factor: float, colour: str, nam
         start = end
 
 
+def _plot_cycles(panel: Axes, cycles: Rows, key: str, factor: float, ends: tuple[float, float]) -> None:
+    for (_, artefact), group in groupby(cycles, lambda row: (row["branch"], row["artefact"])):
+        rows, colour = list(group), line(3 if artefact else 0)["color"]
+        # A branch that leaves the range comes back at the same end.
+        cuts = [
+            index for index in range(1, len(rows)) if rows[index]["speed"] == rows[index - 1]["speed"] in ends
+        ]
+        for start, end in zip([0, *cuts], [*cuts, len(rows)], strict=True):
+            _stretches(panel, rows[start:end], key, factor, colour, "artefact" if artefact else "cycle")
+
+
+def _plot_bifurcation(panel: Axes, row: Mapping[str, Any], value: float) -> None:
+    words = " ".join(filter(None, (row["criticality"], row["kind"].replace("hopf", "Hopf"))))
+    face = "black" if row["criticality"] == "supercritical" else "white"
+    marker = _MARKERS.get(row["kind"], "h")
+    panel.plot(row["speed"], value, marker, color="black", markerfacecolor=face, markersize=6, label=words)
+
+
+def _plot_measured(panel: Axes, speeds: Array, values: Array, stable: Any) -> None:
+    colour = line(2)["color"]
+    for chosen, words, face in ((stable, "measured", colour), (~stable, "measured, unstable", "white")):
+        if np.isfinite(values[chosen]).any():
+            panel.plot(
+                speeds[chosen],
+                values[chosen],
+                "^",
+                color=colour,
+                markerfacecolor=face,
+                markersize=6,
+                label=words,
+            )
+
+
 def draw_branches(
+    structure: Structure,
     cycles: Rows,
     equilibria: Rows,
     bifurcations: Rows,
     legs: Sequence[SweepCurve],
-    measured: tuple[Array, Array, Array, Any] | None,
+    measured: tuple[Array, Mapping[str, Array], Any] | None,
     marks: Mapping[str, float | None],
     title: str,
 ) -> Figure:
-    figure, axes = new_figure(title, "AB;AB;CD", (10.0, 7.2))
+    # Each key's label, its factor, and its values on the legs.
+    panels: dict[str, tuple[str, float, list[Array]]] = {
+        each.key("amplitude"): (*quantity(each, " amplitude"), [leg.amplitudes[place] for leg in legs])
+        for place, each in in_order(structure)
+    }
+    panels |= {MEAN: ("Mean pitch (°)", 1.0, [])} if PITCH in structure.places else {}
+    panels |= {FREQUENCY: (DOMINANT_FREQUENCY, 1.0, [leg.frequency_hz for leg in legs])}
+    keys = [*panels, "."][: len(panels) + len(panels) % 2]
+    layout = [keys[:2], *(keys[start : start + 2] for start in range(0, len(keys), 2))]
+    figure, axes = new_figure(title, layout, (10.0, 2.4 * len(layout)))
     low, high = legs[0].speed.min(), legs[0].speed.max()
-    for name, (label, key, factor) in _PANELS.items():
-        panel = axes[name]
-        for _, curve in groupby(equilibria if name != "D" else (), lambda row: row["curve"]):
-            _stretches(
-                panel,
-                [{**row, "pitch_mean_deg": row["twist_deg"]} for row in curve],
-                key,
-                factor,
-                GREY,
-                "rest",
-            )
-        for (_, artefact), group in groupby(cycles, lambda row: (row["branch"], row["artefact"])):
-            rows = list(group)
-            # A branch that leaves the range comes back at the same end.
-            cuts = [
-                index
-                for index in range(1, len(rows))
-                if rows[index]["speed"] == rows[index - 1]["speed"] in (low, high)
-            ]
-            for start, end in zip([0, *cuts], [*cuts, len(rows)], strict=True):
-                colour = line(3 if artefact else 0)["color"]
-                _stretches(panel, rows[start:end], key, factor, colour, "artefact" if artefact else "cycle")
-        for leg, marker in zip(legs, "+x", strict=True):
-            values = {"A": leg.pitch_deg, "B": leg.plunge, "D": leg.frequency_hz}.get(name)
-            if values is not None:
-                settled = np.where(leg.motion == "unsettled", np.nan, factor * values)
-                panel.plot(
-                    leg.speed,
-                    settled,
-                    marker,
-                    color=line(1)["color"],
-                    markersize=4,
-                    markeredgewidth=0.7,
-                    label=f"sweep {leg.label}",
-                )
+    for key, (label, factor, swept) in panels.items():
+        panel = axes[key]
+        for _, curve in groupby(equilibria if key != FREQUENCY else (), lambda row: row["curve"]):
+            _stretches(panel, [{**row, MEAN: row["twist_deg"]} for row in curve], key, factor, GREY, "rest")
+        _plot_cycles(panel, cycles, key, factor, (low, high))
+        for leg, values, marker in zip(legs, swept, "+x", strict=False):
+            settled = np.where(leg.motion == "unsettled", np.nan, factor * values)
+            style = {"color": line(1)["color"], "markersize": 4, "markeredgewidth": 0.7}
+            panel.plot(leg.speed, settled, marker, label=f"sweep {leg.label}", **style)
         for row in bifurcations:
-            if low <= row["speed"] <= high and (name != "D" or row["frequency_hz"]):
-                words = " ".join(filter(None, (row["criticality"], row["kind"].replace("hopf", "Hopf"))))
-                face = "black" if row["criticality"] == "supercritical" else "white"
-                panel.plot(
-                    row["speed"],
-                    factor * row[key],
-                    _MARKERS.get(row["kind"], "h"),
-                    color="black",
-                    markerfacecolor=face,
-                    markersize=6,
-                    label=words,
-                )
+            if low <= row["speed"] <= high and (key != FREQUENCY or row[key]):
+                _plot_bifurcation(panel, row, factor * (row.get(key) or 0.0))
         for (words, speed), dashes in zip(marks.items(), (":", "-."), strict=True):
             mark_speed(panel, speed if speed and low <= speed <= high else None, words, dashes)
+        if measured and key in measured[1]:
+            _plot_measured(panel, measured[0], factor * measured[1][key], measured[2])
+        if key == MEAN:
+            # A mean that is zero but for rounding must not fill the panel.
+            panel.set_ylim(*np.add(panel.get_ylim(), (-0.05, 0.05)))
+        if key != keys[0]:
+            panel.sharex(axes[keys[0]])
         panel.set(xlabel=SPEED, ylabel=label)
-    if measured:
-        speeds, pitch, plunge, stable = measured
-        for panel, values in ((axes["A"], pitch), (axes["B"], 1e3 * plunge)):
-            for chosen, words, face in (
-                (stable, "measured", line(2)["color"]),
-                (~stable, "measured, unstable", "white"),
-            ):
-                if np.isfinite(values[chosen]).any():
-                    panel.plot(
-                        speeds[chosen],
-                        values[chosen],
-                        "^",
-                        color=line(2)["color"],
-                        markerfacecolor=face,
-                        markersize=6,
-                        label=words,
-                    )
-    # A mean that is zero but for rounding must not fill the panel.
-    bottom, top = axes["C"].get_ylim()
-    axes["C"].set_ylim(bottom - 0.05, top + 0.05)
-    for panel in (axes["B"], axes["C"], axes["D"]):
-        panel.sharex(axes["A"])
     entries = {
         text: handle
         for panel in axes.values()

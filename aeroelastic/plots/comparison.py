@@ -7,34 +7,43 @@ from matplotlib.figure import Figure
 
 from aeroelastic.arrays import Array
 from aeroelastic.plots.bifurcation import SweepCurve, plot_leg
-from aeroelastic.plots.style import PITCH_AMPLITUDE, SPEED, line, new_figure
+from aeroelastic.plots.style import SPEED, in_order, line, new_figure, quantity
+from aeroelastic.structure.section import Structure
 
-Histories = Mapping[str, tuple[float, Array, Array, Array]]
-"""By model: the speed, the time, the pitch in degrees and the plunge."""
+Histories = Mapping[str, tuple[float, Mapping[str, Array]]]
+"""By model: the speed, and the histories by their keys."""
 
 MOST_CYCLES = 25
 
 
 def draw_comparison(
+    structure: Structure,
     at_flutter: Histories,
     above: Histories,
     sweeps: Mapping[str, SweepCurve],
     least_damping: Mapping[str, tuple[Array, Array]],
     title: str,
 ) -> Figure:
-    rows = [row for row, runs in (("AB", at_flutter), ("CD", above)) if runs] + ["EF" if sweeps else "EE"]
+    shown = [each for _, each in in_order(structure)[:2]]
+    stages = [
+        (pair if len(shown) > 1 else 2 * pair[0], runs, words)
+        for pair, runs, words in (("AB", at_flutter, "At the flutter speed,"), ("CD", above, "At"))
+        if runs
+    ]
+    rows = [pair for pair, _, _ in stages] + ["EF" if sweeps else "EE"]
     figure, axes = new_figure(title, ";".join(rows), (10.0, 1.0 + 2.4 * len(rows)))
     order = {name: index for index, name in enumerate(least_damping)}
 
-    for (left, right), runs, words in (("AB", at_flutter, "At the flutter speed,"), ("CD", above, "At")):
-        for name, (speed, time, pitch, plunge) in runs.items():
-            axes[left].plot(time, pitch, linewidth=0.9, **line(order[name]))
-            axes[right].plot(time, 1e3 * plunge, linewidth=0.9, **line(order[name]))
-            axes[left].set_title(f"{words} {speed:.4g} m/s", loc="left")
-        if runs:
-            end = max(_end_of_interest(time, pitch) for _, time, pitch, _ in runs.values())
-            axes[left].set(xlabel="Time (s)", ylabel="Pitch (°)", xlim=(0.0, end))
-            axes[right].set(xlabel="Time (s)", ylabel="Plunge, down (mm)", xlim=(0.0, end))
+    for pair, runs, words in stages:
+        end = max(_end_of_interest(history["time"], history[shown[0].key()]) for _, history in runs.values())
+        for panel, each in zip(pair, shown, strict=False):
+            label, factor = quantity(each, "" if each.angular else ", down")
+            for name, (speed, history) in runs.items():
+                axes[panel].plot(
+                    history["time"], factor * history[each.key()], linewidth=0.9, **line(order[name])
+                )
+                axes[pair[0]].set_title(f"{words} {speed:.4g} m/s", loc="left")
+            axes[panel].set(xlabel="Time (s)", ylabel=label, xlim=(0.0, end))
 
     for name, (speeds, damping) in least_damping.items():
         axes["E"].plot(speeds, 100.0 * damping, label=name, **line(order[name]))
@@ -44,10 +53,12 @@ def draw_comparison(
         *axes["E"].get_legend_handles_labels(), loc="outside lower center", ncols=min(len(order), 4)
     )
     if sweeps:
-        for name, curve in sweeps.items():
-            plot_leg(axes["F"], curve, curve.pitch_deg, order[name], joined=True)
-        top = np.nanmax([1.0, *np.concatenate([curve.pitch_deg for curve in sweeps.values()])])
-        axes["F"].set(xlabel=SPEED, ylabel=PITCH_AMPLITUDE, ylim=(-0.04 * top, 1.25 * top))
+        label, factor = quantity(shown[0], " amplitude")
+        amplitudes = [factor * curve.amplitudes[structure.principal] for curve in sweeps.values()]
+        for (name, curve), values in zip(sweeps.items(), amplitudes, strict=True):
+            plot_leg(axes["F"], curve, values, order[name], joined=True)
+        top = np.nanmax([0.0, *np.concatenate(amplitudes)]) or 1.0
+        axes["F"].set(xlabel=SPEED, ylabel=label, ylim=(-0.04 * top, 1.25 * top))
         axes["F"].legend(loc="lower right", fontsize=7)
     return figure
 

@@ -24,6 +24,7 @@ _LABELS = {
     "flutter_frequency_hz": "Flutter frequency (Hz)",
     "divergence_speed": "Divergence speed (m/s)",
     "pitch_amplitude_deg": PITCH_AMPLITUDE,
+    "flap_amplitude_deg": "Flap amplitude (°)",
     "dominant_frequency_hz": DOMINANT_FREQUENCY,
 }
 _MARKS = {"quasi-periodic": "o", "chaotic": "*", "growing": "^", "unsettled": "P", "failed": "X"}
@@ -33,16 +34,18 @@ def _panels(fields: Mapping[str, Array], against_speed: bool) -> list[str]:
     """The fields worth drawing. Against speed, the flutter boundary is a line on the others."""
     names = [name for name in _LABELS if name in fields and np.isfinite(fields[name]).any()]
     if against_speed:
-        return [name for name in names if name in ("pitch_amplitude_deg", "dominant_frequency_hz")] or [
-            "pitch_amplitude_deg"
-        ]
+        return [
+            name
+            for name in names
+            if name in ("pitch_amplitude_deg", "flap_amplitude_deg", "dominant_frequency_hz")
+        ] or ["pitch_amplitude_deg"]
     varying = (name for name in names if np.nanmax(fields[name]) > (1.0 + 1e-5) * np.nanmin(fields[name]))
     return [name for name in varying if name != "dominant_frequency_hz"] or ["flutter_speed"]
 
 
 def _figure(names: list[str], title: str) -> tuple[Figure, list[Axes]]:
-    layout = {1: "A", 2: "AB", 3: "ABC", 4: "AB;CD"}[len(names)]
-    size = {1: (7.0, 4.6), 2: (10.0, 4.4), 3: (13.0, 4.2), 4: (10.0, 7.6)}[len(names)]
+    layout = {1: "A", 2: "AB", 3: "ABC", 4: "AB;CD", 5: "ABC;DE."}[len(names)]
+    size = {1: (7.0, 4.6), 2: (10.0, 4.4), 3: (13.0, 4.2), 4: (10.0, 7.6), 5: (13.0, 7.6)}[len(names)]
     figure, axes = new_figure(title, layout, size)
     return figure, list(axes.values())
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from textwrap import fill
-from typing import Any
+from typing import Any, cast
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
@@ -12,6 +12,8 @@ from matplotlib.figure import Figure
 
 from aeroelastic.errors import InputError
 from aeroelastic.files.output import PathLike, replacing
+from aeroelastic.structure.coordinate import Coordinate
+from aeroelastic.structure.section import Structure
 
 SPEED = "Airspeed (m/s)"
 PITCH_AMPLITUDE = "Pitch amplitude (°)"
@@ -68,14 +70,27 @@ def points(index: int, filled: bool = True) -> dict[str, Any]:
     }
 
 
+def quantity(coordinate: Coordinate, what: str) -> tuple[str, float]:
+    """An axis's label, and the factor from a result's unit to its own."""
+    name = coordinate.name.replace("_", " ").capitalize()
+    return (f"{name}{what} (°)", 1.0) if coordinate.angular else (f"{name}{what} (mm)", 1e3)
+
+
+def in_order(structure: Structure) -> list[tuple[int, Coordinate]]:
+    """The coordinates with their places, the principal one first."""
+    return sorted(enumerate(structure.coordinates), key=lambda pair: pair[0] != structure.principal)
+
+
 def curve(index: int, count: int) -> dict[str, Any]:
     """A line, with markers if it has so few points that the gaps between them matter."""
     return (points(index) if count < FEW_POINTS else {}) | line(index)
 
 
-def new_figure(title: str, layout: str, size: tuple[float, float]) -> tuple[Figure, dict[str, Axes]]:
+def new_figure(
+    title: str, layout: str | list[list[str]], size: tuple[float, float]
+) -> tuple[Figure, dict[str, Axes]]:
     """`layout` is a mosaic such as "AB;CD", and `size` is in inches."""
-    figure, axes = plt.subplot_mosaic(layout, figsize=size, layout="constrained")
+    figure, axes = plt.subplot_mosaic(cast(Any, layout), figsize=size, layout="constrained")
     rows = [
         fill(row, int(12 * size[0]), max_lines=2, placeholder=" …") for row in title.strip().split("\n")[:3]
     ]

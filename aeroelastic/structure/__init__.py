@@ -1,1 +1,1 @@
-"""The section and its springs."""
+"""Named coordinates, a mass matrix, and the force elements that act on them."""

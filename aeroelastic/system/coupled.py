@@ -1,38 +1,38 @@
-"""The section and a state-space model as one system of ordinary differential equations."""
+"""The structure and a state-space model as one system of ordinary differential equations.
+
+Its states and its guards are the structure's, and then the air's.
+"""
 
 from copy import copy
+from functools import cached_property, partial
 from typing import Annotated, Self
 
 import numpy as np
 
-from aeroelastic.aero.air_kernel import AirEquations, call_air
+from aeroelastic.aero.air_kernel import NO_RESET, AirEquations, call_air
 from aeroelastic.aero.model import StateSpaceModel
 from aeroelastic.aero.motion import Coefficients
 from aeroelastic.arrays import Array
+from aeroelastic.kernels.faults import check_finite
 from aeroelastic.kernels.jit import jit
 from aeroelastic.kernels.linking import Link
 from aeroelastic.kernels.record import Record, duplicate
-from aeroelastic.structure.section import Structure
+from aeroelastic.structure.coordinate import MOST_COORDINATES
+from aeroelastic.structure.forces import element_forces
+from aeroelastic.structure.friction import MOST_GRIPS, add_sliding_forces, write_grip_guards
+from aeroelastic.structure.section import Linearisation, Structure
+from aeroelastic.structure.spring import ABOVE_GAP, BELOW_GAP
 from aeroelastic.system.coupling import (
-    ABOVE_GAP,
-    BELOW_GAP,
-    FIRST_AIR_GUARD,
-    FIRST_AIR_STATE,
-    PITCH,
-    PITCH_RATE,
-    PLUNGE,
-    PLUNGE_RATE,
-    SECTION_STATES,
+    Coupling,
     SectionParameters,
-    air_forces,
-    gap_guards,
-    net_forces,
-    quarter_chord_motion,
+    add_air_forces,
+    motion_of,
     section_parameters,
-    section_scales,
+    whole_loads,
 )
 from aeroelastic.system.ode import State, SwitchedODE, fill_jacobian, flip_switches, ode_kernel
-from aeroelastic.system.statics import Rest, find_all_rests, find_rest, find_waiting_rest
+from aeroelastic.system.section_system import SectionSystem
+from aeroelastic.system.statics import Rest, Statics
 
 NEUTRAL_GROWTH = 1e-8
 """A growth rate below this share of the lower natural frequency is rounding."""
@@ -43,25 +43,48 @@ BRISK_MOTION = 0.3
 class Parameters(Record):
     section: SectionParameters
     air: Link
-    inverse_mass: Annotated[Array, 2, 2]
-    """Of the section together with the air's apparent mass."""
     air_needs_acceleration: bool
+    mass: Annotated[Array, MOST_COORDINATES, MOST_COORDINATES]
+    """Of the structure together with the air's apparent mass."""
+    inverse_mass: Annotated[Array, 2**MOST_GRIPS, MOST_COORDINATES, MOST_COORDINATES]
+    """For each set of grips that hold, with their coordinates left out."""
 
 
 @ode_kernel
 def kernel(p: Parameters, time: float, y: Array, sides: Array, rates: Array, guards: Array) -> Coefficients:
-    x, air_rates = y[FIRST_AIR_STATE:], rates[FIRST_AIR_STATE:]
-    air_sides, air_guards = sides[FIRST_AIR_GUARD:], guards[FIRST_AIR_GUARD:]
-    motion = quarter_chord_motion(p.section, time, y, 0.0, 0.0)
+    section, forces = p.section, p.section.forces
+    count, friction = forces.coordinates, forces.friction
+    x, air_rates = y[forces.states :], rates[forces.states :]
+    air_sides, air_guards = sides[forces.guards :], guards[forces.guards :]
+    motion = motion_of(section, time, y, rates, False)
     loads = call_air(p.air, motion, x, air_sides, air_rates, air_guards)
-    force, moment = net_forces(p.section, y, sides[ABOVE_GAP] > 0, sides[BELOW_GAP] > 0, loads)
-    rates[PLUNGE], rates[PITCH] = y[PLUNGE_RATE], y[PITCH_RATE]
-    rates[PLUNGE_RATE] = p.inverse_mass[0, 0] * force + p.inverse_mass[0, 1] * moment
-    rates[PITCH_RATE] = p.inverse_mass[1, 0] * force + p.inverse_mass[1, 1] * moment
-    guards[ABOVE_GAP], guards[BELOW_GAP] = gap_guards(p.section, y[PITCH])
+    loads, hinge = whole_loads(section, motion, y, rates, False, loads)
+
+    # Until the accelerations are known, the forces stand where the positions' rates will.
+    element_forces(forces, y, sides, rates, guards)
+    add_air_forces(section, loads, hinge, rates)
+    held = add_sliding_forces(friction, sides, rates)
+    for row in range(count):
+        acceleration = 0.0
+        for column in range(count):
+            acceleration += p.inverse_mass[held, row, column] * rates[column]
+        rates[count + row] = acceleration
+    for grip in range(friction.count):
+        place = friction.place[grip]
+        push = rates[place]
+        for column in range(count):
+            push -= p.mass[place, column] * rates[count + column]
+        write_grip_guards(friction, grip, push, y[count + place], sides, guards)
+    for row in range(count):
+        rates[row] = y[count + row]
+    for grip in range(friction.count):
+        if held >> grip & 1:
+            rates[friction.place[grip]] = 0.0
+
     if p.air_needs_acceleration:
-        motion = quarter_chord_motion(p.section, time, y, rates[PLUNGE_RATE], rates[PITCH_RATE])
+        motion = motion_of(section, time, y, rates, True)
         loads = call_air(p.air, motion, x, air_sides, air_rates, air_guards)
+        loads = whole_loads(section, motion, y, rates, True, loads)[0]
     return loads
 
 
@@ -76,57 +99,77 @@ def _jacobians(
     p.section.speed = own
 
 
-class System:
-    """The coupled equations at one speed."""
+class System(SectionSystem):
+    model: StateSpaceModel
+    has_roots = True
 
     def __init__(self, structure: Structure, density: float, model: StateSpaceModel, speed: float) -> None:
-        self.structure, self.model, self.speed = structure, model, speed
-        self.state_names = SECTION_STATES + model.state_names
-        section, air = section_parameters(structure, density, speed), model.equations(speed)
-        self.parameters = Parameters.pack(section=section)
-        self._set_mass(air)
-        self._resets = np.array(
-            [-1, -1, *(each + FIRST_AIR_STATE if each >= 0 else -1 for each in air.resets)]
+        self.structure, self.density, self.model, self.speed = structure, density, model, speed
+        self.state_names = structure.state_names + model.state_names
+        self._own_states, self._own_guards = len(structure.state_names), structure.first_guards[-1]
+        self.parameters, air = (
+            Parameters.pack(section=section_parameters(structure, density, speed)),
+            model.equations(speed),
         )
-        self._scales = np.concatenate([section_scales(structure), np.ones(len(model.state_names))])
+        self._set_mass(air)
+        air_resets = [each + self._own_states if each >= 0 else NO_RESET for each in air.resets]
+        self._resets = np.array([NO_RESET] * self._own_guards + air_resets, dtype=np.int64)
+        for guard, _, rate in structure.holds:
+            self._resets[guard : guard + 2] = rate
+        self._scales = np.concatenate([structure.scales, np.ones(len(model.state_names))])
         self._link(air)
 
     def _set_mass(self, air: AirEquations) -> None:
-        apparent_mass = self._apparent_mass(self.parameters.section, air)
-        self.parameters.inverse_mass = np.asarray(np.linalg.inv(self.structure.mass_matrix + apparent_mass))
-        self.parameters.air_needs_acceleration = air.rates_use_acceleration or bool(apparent_mass.any())
-
-    def _apparent_mass(self, section: SectionParameters, air: AirEquations) -> Array:
-        # Loads are linear in the accelerations, so the model's own kernel gives the factors. A large probe
-        # keeps them clear of the rounding in any steady load.
+        # A large probe keeps the apparent mass clear of the rounding in any steady load.
         x, sides = self.model.settled(self.speed, self.structure.preset), np.full(len(air.resets), -1.0)
-        probe, still = self.speed**2 / self.structure.semichord, np.zeros(FIRST_AIR_STATE)
-        forces = np.array(
-            [
-                air_forces(
-                    section, air.evaluate(quarter_chord_motion(section, 0.0, still, *each), x, sides)[0]
-                )
-                for each in ((0.0, 0.0), (probe, 0.0), (0.0, probe))
-            ]
+        apparent = self.coupling.apparent_mass(
+            lambda motion: air.evaluate(motion, x, sides)[0], self.speed**2 / self.structure.semichord
         )
-        return np.asarray((forces[0] - forces[1:]).T / probe)
+        check_finite(apparent)
+        p, mass, grips = self.parameters, self.structure.mass_matrix + apparent, self.structure.grips
+        count = len(mass)
+        p.air_needs_acceleration, p.mass[:count, :count] = (
+            air.rates_use_acceleration or bool(apparent.any()),
+            mass,
+        )
+        p.inverse_mass[0, :count, :count] = np.linalg.inv(mass)
+        for held in range(1, 2 ** len(grips)):
+            moving = np.delete(
+                np.arange(count), [each.place for bit, each in enumerate(grips) if held >> bit & 1]
+            )
+            p.inverse_mass[held][np.ix_(moving, moving)] = np.linalg.inv(mass[np.ix_(moving, moving)])
 
     def _link(self, air: AirEquations) -> None:
-        self._air, self.parameters.air = air, air.link
-        period = min(self.structure.periods[0], self.model.shortest_period, self.forcing_period or np.inf)
+        self._air, self.parameters.air, structure = air, air.link, self.structure
+        period = min(structure.periods[0], self.model.shortest_period, self.forcing_period or np.inf)
         # The air soon forgets an error that the section would keep. But the slower the motion, the longer
         # the steps, and the more of each cycle such an error spends pushing on the section.
-        reduced_frequency = 2.0 * np.pi * self.structure.semichord / (self.structure.periods[0] * self.speed)
+        reduced_frequency = 2.0 * np.pi * structure.semichord / (structure.periods[0] * self.speed)
         leniency = np.ones(self._scales.size)
-        leniency[FIRST_AIR_STATE:] += self.model.leniency * min(reduced_frequency / BRISK_MOTION, 1.0) ** 2
-        link = kernel.link(self.parameters)
+        leniency[self._own_states :] += self.model.leniency * min(reduced_frequency / BRISK_MOTION, 1.0) ** 2
         self.ode = SwitchedODE(
-            link, self._resets, self._scales, period, owns=(self.parameters, air), leniency=leniency
+            kernel.link(self.parameters),
+            self._resets,
+            self._scales,
+            period,
+            owns=(self.parameters, air, structure),
+            leniency=leniency,
+            motion_states=structure.motion_states,
+            holds=structure.holds,
         )
 
+    @cached_property
+    def coupling(self) -> Coupling:
+        return Coupling(self.structure, self.parameters.section)
+
+    @property
+    def statics(self) -> Statics:
+        loads = partial(self.model.steady_loads, self.speed, air=self._air)
+        return Statics(self.coupling, loads, not self.model.linear)
+
     def at(self, speed: float) -> Self:
-        """The same system at another speed."""
         moved = copy(self)
+        vars(moved).pop("coupling", None)
         moved.speed, moved.parameters = speed, duplicate(self.parameters)
         moved.parameters.section.speed = speed
         air = self.model.equations(speed)
@@ -135,18 +178,26 @@ class System:
         moved._link(air)
         return moved
 
+    def sliding(self) -> "System":
+        """Without friction, as it must be to be linearised."""
+        return (
+            System(self.structure.sliding(), self.density, self.model, self.speed)
+            if self.structure.grips
+            else self
+        )
+
     def jacobians(self, state: State, speeds: Array) -> Array:
         """At one state and many speeds, for a model that does not depend on speed."""
         size = state.y.size
         out, work = np.empty((speeds.size, size, size)), State(np.zeros(size), np.zeros(state.sides.size))
         _jacobians(self.parameters, self.ode.link, state, self._scales, speeds, work, out)
+        check_finite(out)
         return out
 
-    def pushed(self, force: float, moment: float) -> Self:
-        """With a steady outside load per unit span, at the elastic axis."""
+    def pushed(self, forces: Array) -> Self:
+        """With a steady outside load on each coordinate, per unit span."""
         moved = self.at(self.speed)
-        moved.parameters.section.plunge.preload -= force
-        moved.parameters.section.pitch.preload -= moment
+        moved.parameters.section.forces.springs.preload[: forces.size] -= forces
         return moved
 
     @property
@@ -154,64 +205,61 @@ class System:
         return self.model.forcing_period(self.speed)
 
     @property
+    def forcing_end(self) -> float:
+        return self.model.forcing_end(self.speed)
+
+    @property
     def linear(self) -> bool:
-        return self.model.linear and self.structure.linear
+        return self.model.linear and self.structure.linear and not self.forcing_period
 
-    def held(self, pitch: float = 0.0, plunge: float = 0.0) -> State:
-        """The section held still, with the air settled about it."""
-        air = self.model.settled(self.speed, pitch + self.structure.preset)
-        return self.ode.state(np.concatenate([(plunge, pitch, 0.0, 0.0), air]))
-
-    def released(self, section_state: Array) -> State:
-        """The section let go from a held position, with these four states."""
-        y = self.held(section_state[PITCH], section_state[PLUNGE]).y
-        y[:FIRST_AIR_STATE] = section_state
-        return self.ode.state(y)
+    def released(self, y: Array) -> State:
+        air = self.model.settled(self.speed, *self.coupling.held_angles(y))
+        return self.ode.state(np.concatenate([y, air]))
 
     def reference(self) -> State:
-        """An undeflected state with the spring engaged, whose Jacobian holds the system's stiff part."""
-        state = self.held()
-        state.sides[:FIRST_AIR_GUARD] = 1.0, -1.0
+        """An undeflected state, engaged and sliding, whose Jacobian holds the system's stiff part."""
+        state = self.released(self.coupling.still)
+        for spring, guard in zip(self.structure.springs, self.structure.first_guards, strict=False):
+            if spring.gap:
+                state.sides[[guard + ABOVE_GAP, guard + BELOW_GAP]] = 1.0, -1.0
+        for guard in self.structure.holds[:, 0]:
+            state.sides[guard : guard + 2] = 1.0, -1.0
         return state
-
-    def _steady_loads(self, pitch: float) -> Coefficients:
-        return self.model.steady_loads(self.speed, pitch + self.structure.preset, air=self._air)
 
     def resting(self, rest: Rest) -> State:
-        state = self.held(rest.pitch, rest.plunge)
-        state.sides[:FIRST_AIR_GUARD] = np.where([rest.above_gap, rest.below_gap], 1.0, -1.0)
+        state = self.released(rest.y)
+        state.sides[: self._own_guards] = rest.sides
         return state
 
-    def rest(self, in_gap: bool = False, tip: float = 0.0) -> State:
-        """The equilibrium; see `find_rest`."""
-        return self.resting(self.balance(in_gap, tip))
-
-    def balance(self, in_gap: bool = False, tip: float = 0.0) -> Rest:
-        return find_rest(
-            self.structure, self.parameters.section, self._steady_loads, in_gap, tip, not self.model.linear
-        )
-
-    def rest_position(self) -> Array:
-        """The section's states where it waits to be disturbed."""
-        return find_waiting_rest(
-            self.structure, self.parameters.section, self._steady_loads, not self.model.linear
-        ).section_state
+    def rest(self, way: Linearisation = Linearisation.ENGAGED) -> State:
+        """The equilibrium; see `Statics.rest`."""
+        return self.resting(self.statics.rest(way))
 
     def all_rests(self) -> list[State]:
-        return list(
-            map(self.resting, find_all_rests(self.structure, self.parameters.section, self._steady_loads))
-        )
+        return list(map(self.resting, self.statics.all_rests()))
 
     def is_at_rest(self, state: State) -> bool:
         rates = self.ode.evaluate(state)[1] / self.ode.scales
         return bool(np.abs(rates).max() * self.ode.period < 1e-8)
 
     def carried(self, state: State) -> State:
-        """A state from another speed, with its switches set for this one."""
         moved = State(state.y.copy(), state.sides.copy())
         rates, guards = np.zeros(state.y.size), np.zeros(state.sides.size)
         flip_switches(self.ode.link, 0.0, *moved, rates, guards, self.ode.resets, -1)
         return moved
 
     def is_stalled(self, state: State) -> bool:
-        return self.model.is_stalled(state.sides[FIRST_AIR_GUARD:])
+        return self.model.is_stalled(state.sides[self._own_guards :])
+
+    def growth(self, state: State, time: float) -> float | None:
+        if self.forcing_period:
+            return None
+        return float(
+            np.linalg.eigvals(self.ode.jacobian(state, time)).real.max() / self.structure.lower_frequency
+        )
+
+    def is_smooth_at(self, state: State) -> bool:
+        return self.structure.is_smooth and not self.is_stalled(state)
+
+    def variations(self) -> tuple[SwitchedODE, State]:
+        return self.ode, self.reference()

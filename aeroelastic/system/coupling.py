@@ -1,21 +1,21 @@
-"""How the section's motion reaches the air, and the air's loads reach the section.
+"""How the structure's motion reaches the air, and the air's loads reach the structure."""
 
-The state vector is plunge, pitch, their rates, and then the air's states. The first two guards are the edges
-of the pitch gap.
-"""
+from collections.abc import Callable
+from math import pi
 
 import numpy as np
 
+from aeroelastic.aero.flap import Deflection, FlapShape, flap_loads, flap_shape, with_flap
 from aeroelastic.aero.motion import Coefficients, Motion
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.jit import jit, jit_inner
 from aeroelastic.kernels.record import Record
+from aeroelastic.structure.coordinate import FLAP, PITCH, PLUNGE
+from aeroelastic.structure.forces import ForceParameters, element_forces
 from aeroelastic.structure.section import Structure
-from aeroelastic.structure.spring import SpringParameters, restoring_force
 
-PLUNGE, PITCH, PLUNGE_RATE, PITCH_RATE, FIRST_AIR_STATE = range(5)
-ABOVE_GAP, BELOW_GAP, FIRST_AIR_GUARD = range(3)
-SECTION_STATES = ("plunge", "pitch", "plunge_rate", "pitch_rate")
+NO_LOADS = Coefficients(*[0.0] * len(Coefficients._fields))
+ABSENT = -1
 
 
 class SectionParameters(Record):
@@ -24,42 +24,54 @@ class SectionParameters(Record):
     semichord: float
     axis_offset: float
     preset: float
-    plunge: SpringParameters
-    pitch: SpringParameters
+    plunge: int
+    """The coordinate's place, or `ABSENT`; so too for pitch and flap."""
+    pitch: int
+    flap: int
+    shape: FlapShape
+    forces: ForceParameters
 
 
 def section_parameters(structure: Structure, density: float, speed: float) -> SectionParameters:
-    return SectionParameters.pack(
+    parameters = SectionParameters.pack(
         speed=speed,
         density=density,
         semichord=structure.semichord,
         axis_offset=structure.axis_offset,
         preset=structure.preset,
-        plunge=structure.plunge.parameters(),
-        pitch=structure.pitch.parameters(),
+        forces=structure.force_parameters,
+        **{name: structure.places.get(name, ABSENT) for name in (PLUNGE, PITCH, FLAP)},
     )
+    if structure.hinge is not None:
+        parameters.shape = flap_shape(structure.semichord, structure.hinge)
+    return parameters
 
 
-def section_scales(structure: Structure) -> Array:
-    """The sizes of the section's four states in a motion of one radian."""
-    frequency = 2.0 * np.pi / structure.periods[0]
-    return np.array([structure.semichord, 1.0, structure.semichord * frequency, frequency])
+@jit_inner
+def _kinematics(
+    place: int, count: int, y: Array, rates: Array, accelerating: bool
+) -> tuple[float, float, float]:
+    if place == ABSENT:
+        return 0.0, 0.0, 0.0
+    return y[place], y[count + place], rates[count + place] if accelerating else 0.0
 
 
 @jit
-def quarter_chord_motion(
-    p: SectionParameters, time: float, y: Array, plunge_acceleration: float, pitch_acceleration: float
-) -> Motion:
-    return Motion(
+def motion_of(p: SectionParameters, time: float, y: Array, rates: Array, accelerating: bool) -> Motion:
+    """That of the quarter chord. If it is `accelerating`, the accelerations are read from `rates`."""
+    count = p.forces.coordinates
+    plunge, plunge_rate, plunge_acceleration = _kinematics(p.plunge, count, y, rates, accelerating)
+    pitch, pitch_rate, pitch_acceleration = _kinematics(p.pitch, count, y, rates, accelerating)
+    motion = Motion(
         speed=p.speed,
-        pitch=y[PITCH] + p.preset,
-        pitch_rate=y[PITCH_RATE],
+        pitch=pitch + p.preset,
+        pitch_rate=pitch_rate,
         pitch_acceleration=pitch_acceleration,
-        plunge=y[PLUNGE] - p.axis_offset * y[PITCH],
-        plunge_rate=y[PLUNGE_RATE] - p.axis_offset * y[PITCH_RATE],
+        plunge=plunge - p.axis_offset * pitch,
+        plunge_rate=plunge_rate - p.axis_offset * pitch_rate,
         plunge_acceleration=plunge_acceleration - p.axis_offset * pitch_acceleration,
         # α̇ holds ḧ, which a switch on α̇ would itself alter, and so chatter.
-        incidence_trend=y[PITCH_RATE],
+        incidence_trend=pitch_rate,
         time=time,
         speed_rate=0.0,
         induced=0.0,
@@ -67,27 +79,110 @@ def quarter_chord_motion(
         flap_incidence=0.0,
         flap_incidence_rate=0.0,
     )
+    if p.flap == ABSENT:
+        return motion
+    return with_flap(p.shape, motion, Deflection(*_kinematics(p.flap, count, y, rates, accelerating)))
+
+
+@jit_inner
+def whole_loads(
+    p: SectionParameters, motion: Motion, y: Array, rates: Array, accelerating: bool, loads: Coefficients
+) -> tuple[Coefficients, float]:
+    """A model's loads with those of the flap, and the hinge moment."""
+    if p.flap == ABSENT:
+        return loads, 0.0
+    flap = Deflection(*_kinematics(p.flap, p.forces.coordinates, y, rates, accelerating))
+    return flap_loads(p.shape, motion, flap, loads)
+
+
+@jit_inner
+def add_air_forces(p: SectionParameters, loads: Coefficients, hinge: float, forces: Array) -> None:
+    """The downward force, the nose-up moment about the elastic axis, and the hinge moment."""
+    unit = p.density * p.speed**2 * p.semichord
+    if p.plunge != ABSENT:
+        forces[p.plunge] -= unit * loads.cl
+    if p.pitch != ABSENT:
+        forces[p.pitch] += unit * (2.0 * p.semichord * loads.cm + p.axis_offset * loads.cn)
+    if p.flap != ABSENT:
+        forces[p.flap] += unit * 2.0 * p.semichord * hinge
 
 
 @jit
-def air_forces(p: SectionParameters, loads: Coefficients) -> tuple[float, float]:
-    """The downward force, and the nose-up moment about the elastic axis."""
-    unit = p.density * p.speed**2 * p.semichord
-    return -unit * loads.cl, unit * (2.0 * p.semichord * loads.cm + p.axis_offset * loads.cn)
+def _add_air(p: SectionParameters, y: Array, rates: Array, loads: Coefficients, forces: Array) -> None:
+    total, hinge = whole_loads(p, motion_of(p, 0.0, y, rates, True), y, rates, True, loads)
+    add_air_forces(p, total, hinge, forces)
 
 
 @jit
 def net_forces(
-    p: SectionParameters, y: Array, above_gap: bool, below_gap: bool, loads: Coefficients
-) -> tuple[float, float]:
-    """What is left to accelerate the section."""
-    force, moment = air_forces(p, loads)
-    return (
-        force - restoring_force(p.plunge, y[PLUNGE], y[PLUNGE_RATE], False, False),
-        moment - restoring_force(p.pitch, y[PITCH], y[PITCH_RATE], above_gap, below_gap),
-    )
+    p: SectionParameters,
+    y: Array,
+    rates: Array,
+    loads: Coefficients,
+    sides: Array,
+    follow: Array,
+    out: Array,
+    guards: Array,
+) -> None:
+    """Of the air and of all elements but friction, laid out as by `element_forces`.
+
+    Where `follow` is not zero, the side is first set to that of its guard.
+    """
+    for _ in range(sides.size + 1):
+        element_forces(p.forces, y, sides, out, guards)
+        settled = True
+        for guard in range(sides.size):
+            if follow[guard] and guards[guard] * sides[guard] < 0.0:
+                sides[guard], settled = -sides[guard], False
+        if settled:
+            break
+    _add_air(p, y, rates, loads, out)
 
 
-@jit_inner
-def gap_guards(p: SectionParameters, pitch: float) -> tuple[float, float]:
-    return (pitch - p.pitch.gap_high, p.pitch.gap_low - pitch) if p.pitch.has_gap else (0.0, 0.0)
+class Coupling:
+    """The same, for use from Python. `y` holds the structure's states."""
+
+    def __init__(self, structure: Structure, parameters: SectionParameters) -> None:
+        self.structure, self.parameters = structure, parameters
+        self.count, self.still = len(structure.coordinates), np.zeros(structure.scales.size)
+        self._guards = np.zeros(structure.first_guards[-1])
+
+    def _rates(self, acceleration: Array | None) -> Array:
+        return (
+            self.still if acceleration is None else np.concatenate([self.still[: self.count], acceleration])
+        )
+
+    def motion(self, y: Array, acceleration: Array | None = None, time: float = 0.0) -> Motion:
+        return motion_of(self.parameters, time, y, self._rates(acceleration), True)
+
+    def held_angles(self, y: Array) -> tuple[float, float]:
+        """The pitch to the stream, and the flap's incidence."""
+        places = self.structure.places
+        pitch = self.structure.preset + (float(y[places[PITCH]]) if PITCH in places else 0.0)
+        return pitch, float(self.parameters.shape.t10 * y[places[FLAP]]) / pi if FLAP in places else 0.0
+
+    def air_forces(
+        self, loads: Coefficients, y: Array | None = None, acceleration: Array | None = None
+    ) -> Array:
+        """On each coordinate, from a model's loads. A flap's own loads need the motion."""
+        forces = np.zeros(self.count)
+        _add_air(self.parameters, self.still if y is None else y, self._rates(acceleration), loads, forces)
+        return forces
+
+    def net_forces(self, y: Array, loads: Coefficients, sides: Array, follow: Array) -> Array:
+        """On each coordinate, and then the rates of the elements' states. `sides` is updated."""
+        out = np.zeros(y.size)
+        net_forces(self.parameters, y, self.still, loads, sides, follow, out, self._guards)
+        return (
+            out[: self.count]
+            if y.size == 2 * self.count
+            else np.delete(out, np.s_[self.count : 2 * self.count])
+        )
+
+    def apparent_mass(self, loads_of: Callable[[Motion], Coefficients], probe: float) -> Array:
+        """Loads are linear in the accelerations, so one `probe` of each gives the factors."""
+        accelerations = np.vstack([np.zeros(self.count), probe * np.eye(self.count)])
+        forces = np.array(
+            [self.air_forces(loads_of(self.motion(self.still, each)), None, each) for each in accelerations]
+        )
+        return np.asarray((forces[0] - forces[1:]).T / probe)

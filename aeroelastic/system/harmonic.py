@@ -1,30 +1,34 @@
-"""The section and a linear model in harmonic motion, about the equilibrium."""
+"""The structure and a linear model in harmonic motion, about the equilibrium."""
 
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from aeroelastic.aero.frequency_response import harmonic_response
+from aeroelastic.aero.frequency_response import flap_response, harmonic_response
 from aeroelastic.aero.model import FrequencyModel, StateSpaceModel
-from aeroelastic.aero.motion import Coefficients
 from aeroelastic.arrays import Array, ComplexArray
-from aeroelastic.structure.section import Structure
-from aeroelastic.system.coupling import air_forces, quarter_chord_motion, section_parameters, section_scales
-from aeroelastic.system.statics import Rest, find_rest, tangent_stiffnesses
+from aeroelastic.structure.section import Linearisation, Structure
+from aeroelastic.system.coupling import NO_LOADS, Coupling, section_parameters
+from aeroelastic.system.statics import Rest, Statics
 
 VERY_HIGH_K = 1e7
+_UNIT_LOADS = NO_LOADS._replace(cl=1.0, cn=1.0), NO_LOADS._replace(cm=1.0), NO_LOADS._replace(circulatory=1.0)
+
+Transfer = Callable[[Array], ComplexArray]
+"""From each ω to the forces on the coordinates for a unit motion of each."""
 
 
 class HarmonicEquations(NamedTuple):
-    """(−ω²·mass + iω·damping + stiffness + i·hysteresis) x = air(ω) x, for x = (h, θ)."""
+    """(−ω²·mass + iω·damping + stiffness + i·hysteresis) x = air(ω) x, for the structure's coordinates x."""
 
     mass: Array
     damping: Array
     stiffness: Array
     hysteresis: Array
-    air: Callable[[Array], ComplexArray]
+    air: Transfer
+    """With the forces that come through the states of the elements."""
     apparent_mass: Array
     """The part of air(ω) that grows as ω²."""
 
@@ -35,66 +39,87 @@ class HarmonicEquations(NamedTuple):
 
 
 class HarmonicSystem:
+    """About the equilibrium that `Statics.rest` gives with `way` and `tip`."""
+
     def __init__(
         self,
         structure: Structure,
         density: float,
         model: StateSpaceModel | FrequencyModel,
-        in_gap: bool = False,
+        way: Linearisation = Linearisation.ENGAGED,
         tip: float = 0.0,
     ) -> None:
-        self.structure, self._density, self._model, self._in_gap = structure, density, model, in_gap
-        self._tip, self.rest = tip, cache(self._rest)
-        self.at = lru_cache(maxsize=256)(self._at)
+        self.structure, self._density, self._model = structure.sliding(), density, model
+        self._way, self._tip = way, tip
+        self.rest, self.at = cache(self._rest), lru_cache(maxsize=256)(self._at)
 
     @property
     def is_similar_at_every_speed(self) -> bool:
-        """Whether the springs' slopes, and the air's loads at a given k, do not change with speed."""
-        straight = self.structure.plunge.is_straight and self.structure.pitch.is_straight
-        loads = (
-            self._model.steady_loads(1.0, self.structure.preset) if not self._model.depends_on_speed else None
-        )
-        return loads is not None and (
-            straight or not (loads.cl or loads.cm or self._tip or self.structure.pitch.gap)
-        )
+        """Whether the structure's slopes, and the air's loads at a given k, do not change with speed."""
+        structure = self.structure
+        if self._model.depends_on_speed or not structure.is_separable:
+            return False
+        loads = self._model.steady_loads(1.0, structure.preset)
+        return structure.is_straight or not (loads.cl or loads.cm or self._tip or structure.can_go_slack)
+
+    def _coupling(self, speed: float) -> Coupling:
+        return Coupling(self.structure, section_parameters(self.structure, self._density, speed))
+
+    def statics(self, speed: float) -> Statics:
+        return Statics(self._coupling(speed), partial(self._model.steady_loads, speed), stalls=False)
 
     def _rest(self, speed: float) -> Rest:
-        section, preset = section_parameters(self.structure, self._density, speed), self.structure.preset
-        return find_rest(
-            self.structure,
-            section,
-            lambda twist: self._model.steady_loads(speed, twist + preset),
-            self._in_gap,
-            self._tip,
-            stalls=False,
-        )
+        return self.statics(speed).rest(self._way, self._tip)
 
-    def _at(self, speed: float) -> HarmonicEquations:
-        structure, semichord = self.structure, self.structure.semichord
-        section = section_parameters(structure, self._density, speed)
-        response = harmonic_response(self._model, speed)
-        unit_loads = (
-            Coefficients(1.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0),
-            Coefficients(0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 1.0),
+    def _air(self, speed: float) -> Transfer:
+        structure, coupling = self.structure, self._coupling(speed)
+        count, semichord, has_flap = coupling.count, structure.semichord, structure.hinge is not None
+        size = 3 if has_flap else 2
+        response = (flap_response if has_flap else harmonic_response)(self._model, speed)
+        to_forces = np.transpose([coupling.air_forces(loads) for loads in _UNIT_LOADS[:size]])
+        units = np.eye(2 * count, coupling.still.size)
+        motions = [coupling.motion(y) for y in units[: 2 * count if has_flap else count]]
+        inputs = np.transpose(
+            [
+                (each.plunge / semichord, each.pitch - structure.preset, each.flap_incidence)
+                for each in motions
+            ]
         )
-        to_forces = np.transpose([air_forces(section, loads) for loads in unit_loads])
-        motions = [quarter_chord_motion(section, 0.0, y, 0.0, 0.0) for y in np.eye(4)[:2]]
-        from_section = np.transpose(
-            [(each.plunge / semichord, each.pitch - structure.preset) for each in motions]
-        )
+        if not has_flap:
+            return lambda frequency: np.asarray(
+                to_forces @ response(frequency * semichord / speed) @ inputs[:2]
+            )
+
+        by_position, by_rate = np.hsplit(np.transpose([coupling.air_forces(NO_LOADS, y) for y in units]), 2)
+        by_acceleration = -coupling.apparent_mass(lambda _: NO_LOADS, 1.0)
 
         def air(frequency: Array) -> ComplexArray:
-            return np.asarray(to_forces @ response(frequency * semichord / speed) @ from_section)
+            p = 1j * frequency[:, None, None]
+            through_wake = response(frequency * semichord / speed) @ (
+                inputs[:, :count] + p * inputs[:, count:]
+            )
+            return np.asarray(to_forces @ through_wake + by_position + p * (by_rate + p * by_acceleration))
 
-        slopes = tangent_stiffnesses(section, self.rest(speed), section_scales(structure))
-        very_high = VERY_HIGH_K * speed / semichord
-        return HarmonicEquations(
-            mass=structure.mass_matrix,
-            damping=np.diag(structure.dampings),
-            stiffness=np.diag(slopes),
-            hysteresis=np.diag(
-                slopes * [structure.plunge.structural_damping, structure.pitch.structural_damping]
-            ),
-            air=air,
-            apparent_mass=air(np.array([very_high]))[0].real / very_high**2,
-        )
+        return air
+
+    def _at(self, speed: float) -> HarmonicEquations:
+        structure, count, air = self.structure, len(self.structure.coordinates), self._air(speed)
+        very_high = VERY_HIGH_K * speed / structure.semichord
+        apparent_mass = air(np.array([very_high]))[0].real / very_high**2
+        slopes = self.statics(speed).element_slopes(self.rest(speed))
+        stiffness, damping, by_state = np.hsplit(-slopes[:count], [count, 2 * count])
+        if by_state.size:
+            air = partial(
+                _with_element_states, air, -by_state, *np.hsplit(slopes[count:], [count, 2 * count])
+            )
+        hysteresis = np.diag(stiffness.diagonal() * structure.hysteresis)
+        return HarmonicEquations(structure.mass_matrix, damping, stiffness, hysteresis, air, apparent_mass)
+
+
+def _with_element_states(
+    air: Transfer, to_forces: Array, by_position: Array, by_rate: Array, dynamics: Array, frequency: Array
+) -> ComplexArray:
+    # A state that only integrates has no steady value, so zero is approached from just above.
+    p = 1j * np.maximum(frequency, 1e-100)[:, None, None]
+    states = np.linalg.solve(p * np.eye(len(dynamics)) - dynamics, by_position + p * by_rate)
+    return np.asarray(air(frequency) + to_forces @ states)

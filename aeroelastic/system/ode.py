@@ -5,7 +5,7 @@ Its kernel is `kernel(p, time, y, sides, rates, guards) -> Coefficients`, with g
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,14 +13,16 @@ from numba import types
 
 from aeroelastic.aero.motion import Coefficients
 from aeroelastic.arrays import Array, IntArray
+from aeroelastic.differences import DIFFERENCE_STEP
 from aeroelastic.errors import ComputationError
+from aeroelastic.kernels.faults import check_finite
 from aeroelastic.kernels.jit import jit, jit_inner
 from aeroelastic.kernels.linking import VECTOR, Kernel, Link, caller, tuple_type
 
 DEADBAND = 1e-10
 """A guard flips once it is this far past zero, so that rounding cannot flip it back."""
-DIFFERENCE_STEP = 4e-6
-"""Relative step of central differences. They give the mean of the two slopes at a kink."""
+STOPPED = 1e-9
+"""A slower rate than this, over its scale, is taken as none where friction may hold it."""
 
 _SIGNATURE = tuple_type(Coefficients), (types.float64, VECTOR, VECTOR, VECTOR, VECTOR)
 _call = caller(*_SIGNATURE)
@@ -99,6 +101,10 @@ class SwitchedODE:
     """The parameters that `link` points to, kept alive here."""
     leniency: Array | float = 1.0
     """For each state, how many times the tolerance its error in one compiled step may be."""
+    motion_states: int = 0
+    """How many of the first states are a structure's positions and rates. Errors are relative to them."""
+    holds: IntArray = field(default_factory=lambda: np.empty((0, 3), dtype=np.int64))
+    """Rows of a guard, a position and its rate. Both stand still while that side and the next are negative."""
 
     def evaluate(self, state: State, time: float = 0.0) -> tuple[Coefficients, Array]:
         """The loads and the rates."""
@@ -110,12 +116,18 @@ class SwitchedODE:
         size = self.scales.size
         out, rates, guards = np.empty((size, size)), np.zeros(size), np.zeros(self.resets.size)
         fill_jacobian(self.link, time, state.y.copy(), state.sides, self.scales, rates, guards, out)
+        check_finite(out)
         return out
 
     def state(self, y: Array, time: float = 0.0) -> State:
         """`y` with its switches set by its guards. Nothing is reset."""
         count = self.resets.size
         state = State(np.array(y, dtype=float), np.full(count, -1.0))
+        for guard, _, rate in self.holds:
+            if abs(y[rate]) > STOPPED * self.scales[rate]:
+                state.sides[guard + int(y[rate] < 0.0)] = 1.0
+            else:
+                state.y[rate] = 0.0
         if not flip_switches(
             self.link, time, *state, np.zeros(y.size), np.zeros(count), np.full(count, -1), -1
         ):

@@ -1,8 +1,12 @@
-"""Where the section rests in a steady stream."""
+"""Where the structure rests in a steady stream. Friction plays no part.
+
+Only pitch and flap change the air's load. Pitch is moved until it balances, with the flap balanced at each
+trial; the other coordinates then give way under the load that is left.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from math import radians
 from typing import NamedTuple
 
@@ -10,9 +14,13 @@ import numpy as np
 
 from aeroelastic.aero.motion import Coefficients
 from aeroelastic.arrays import Array
+from aeroelastic.differences import DIFFERENCE_STEP, central_differences
 from aeroelastic.errors import ComputationError
-from aeroelastic.structure.section import Structure
-from aeroelastic.system.coupling import PITCH, PLUNGE, SectionParameters, net_forces
+from aeroelastic.kernels.faults import check_finite
+from aeroelastic.structure.coordinate import FLAP, PITCH
+from aeroelastic.structure.section import Linearisation
+from aeroelastic.structure.spring import ABOVE_GAP, BELOW_GAP
+from aeroelastic.system.coupling import NO_LOADS, Coupling
 
 FINEST_FEATURE = radians(0.5)
 """The search for a balance looks this closely through the range where stall curves bend."""
@@ -22,164 +30,218 @@ _OUTWARD = np.radians(
 )
 BALANCED = 1e-10
 """A smaller push is rounding, which must not tip a symmetric section past its divergence."""
+MOST_ITERATIONS = 30
 
 
 class Rest(NamedTuple):
-    plunge: float
+    y: Array
+    """The structure's states."""
+    sides: Array
     pitch: float
-    above_gap: bool
-    below_gap: bool
+    """To the stream."""
+    flap_incidence: float
     opposed: bool = False
     """Whether it lies against the push of the load, so that no section would come to it."""
-
-    @property
-    def section_state(self) -> Array:
-        return np.array([self.plunge, self.pitch, 0.0, 0.0])
 
 
 class NoEquilibriumError(ComputationError):
     pass
 
 
-def find_rest(
-    structure: Structure,
-    section: SectionParameters,
-    steady_loads: Callable[[float], Coefficients],
-    in_gap: bool = False,
-    tip: float = 0.0,
-    stalls: bool = True,
-) -> Rest:
-    """The balance that the section reaches as the wind rises. `steady_loads` takes the spring's twist.
+class Statics:
+    """`steady_loads` takes the pitch and the flap's incidence. A model that `stalls` needs a closer search."""
 
-    With freeplay, the spring is taken as engaged on the side that the air pushes it to; or, if `in_gap`, the
-    section is held in the middle of the gap. Past divergence, a small twist `tip` finds the buckled
-    balance. A model that `stalls` needs a closer search.
-    """
-    loads_at = cache(steady_loads)
-    low, high = structure.pitch.gap or (0.0, 0.0)
-    pitch, above, below = (low + high) / 2.0, False, False
+    def __init__(
+        self, coupling: Coupling, steady_loads: Callable[[float, float], Coefficients], stalls: bool
+    ) -> None:
+        self._coupling, self._structure = coupling, coupling.structure
+        self._loads, self._stalls = cache(steady_loads), stalls
+        places = self._structure.places
+        self._felt = [places[name] for name in (PITCH, FLAP) if name in places]
 
-    def forces(plunge: float, twist: float) -> tuple[float, float]:
-        return net_forces(section, np.array([plunge, twist, 0.0, 0.0]), above, below, loads_at(twist))
+    def rest(self, way: Linearisation | None = Linearisation.ENGAGED, tip: float = 0.0) -> Rest:
+        """The balance that the structure reaches as the wind rises.
 
-    opposed = False
-    if not in_gap:
-        if structure.pitch.gap:
-            above = forces(0.0, pitch)[PITCH] >= 0.0
-            below, pitch = not above, high if above else low
-        start = pitch + tip
-        pitch = _balance(
-            lambda twist: forces(0.0, twist)[PITCH] / structure.pitch.stiffness[0],
-            start,
-            stalls or not structure.pitch.only_hardens,
+        With freeplay, a spring is engaged on the side that the air pushes it to, or its coordinate is held in
+        the middle of the gap; with no `way`, it does as it would. Past divergence, a small twist `tip` finds
+        the buckled balance.
+        """
+        search = _Search(self, way, tip)
+        search.settle(self._felt)
+        return search.finish()
+
+    def all_rests(self) -> list[Rest]:
+        """Every balance within 60° of twist. Where all of a slack gap balances, its middle stands for it."""
+        from scipy.optimize import brentq
+
+        if not self._felt:
+            with suppress(NoEquilibriumError):
+                return [self.rest(None)]
+            return []
+        place, *inner = self._felt
+        search = _Search(self, None, 0.0)
+        push = partial(search.push, place, inner)
+        low, high = self._structure.springs[place].gap or (0.0, 0.0)
+        twists = np.concatenate([low - _OUTWARD[::-1], [(low + high) / 2.0], high + _OUTWARD])
+        moments = np.full(twists.size, np.nan)
+        for index, twist in enumerate(twists.tolist()):
+            with suppress(NoEquilibriumError):
+                moments[index] = push(twist)
+        roots = twists[moments == 0.0].tolist()
+        if np.abs(np.nan_to_num(moments)).max() < BALANCED:
+            roots = [(low + high) / 2.0]  # A free coordinate that nothing loads.
+        for cell in np.flatnonzero(moments[:-1] * moments[1:] < 0.0):
+            roots.append(brentq(push, *twists[cell : cell + 2], xtol=1e-14))
+        rests = []
+        for twist in sorted(roots):
+            with suppress(NoEquilibriumError):
+                push(twist)
+                rests.append(search.finish())
+        return rests
+
+    def loads(self, y: Array) -> Coefficients:
+        return self._loads(*self._coupling.held_angles(y))
+
+    def element_slopes(self, rest: Rest) -> Array:
+        """Of the elements' forces and then their states' rates, by each state of the structure."""
+        coupling, held = self._coupling, np.zeros(rest.sides.size)
+
+        def forces(y: Array) -> Array:
+            net = coupling.net_forces(y, NO_LOADS, rest.sides, held)
+            if self._structure.hinge is not None:
+                net[: coupling.count] -= coupling.air_forces(NO_LOADS, y)
+            return net
+
+        return central_differences(forces, rest.y, DIFFERENCE_STEP * self._structure.scales)
+
+    def lost_stiffness(self, y: Array, springs: Array) -> float:
+        """Positive once the slopes of the air's loads about `y` outweigh the matrix of `springs`."""
+        # A free coordinate that the air does not feel may rest anywhere.
+        resisting = self._structure.sprung | np.isin(np.arange(len(springs)), self._felt)
+        count, kept = self._coupling.count, np.ix_(resisting, resisting)
+
+        def air(position: Array) -> Array:
+            moved = np.concatenate([position, y[count:]])
+            return self._coupling.air_forces(self.loads(moved), moved)
+
+        slopes = central_differences(air, y[:count], DIFFERENCE_STEP * self._structure.position_scales)
+        return float(-np.linalg.det(((springs - slopes) / self._structure.stiffnesses)[kept]))
+
+
+class _Search:
+    def __init__(self, statics: Statics, way: Linearisation | None, tip: float) -> None:
+        self._statics, self._way, self._tip = statics, way, tip
+        self._structure = structure = statics._structure
+        self._units = (structure.stiffnesses * structure.position_scales).tolist()
+        self.y, self.opposed = np.zeros(structure.scales.size), False
+        self.sides, self._follow = (
+            np.full(structure.first_guards[-1], -1.0),
+            np.ones(structure.first_guards[-1]),
         )
-        opposed = (pitch - start) * forces(0.0, start)[PITCH] < 0.0
-    return _sagged(structure, forces, pitch, above, below)._replace(opposed=opposed)
+        self._starts: dict[int, float] = {}
+        for guard in structure.holds[:, 0]:
+            self._follow[guard : guard + 2] = 0.0
+        for spring, guard in zip(structure.springs, structure.first_guards, strict=False):
+            if spring.gap:
+                self.y[spring.place], self._follow[guard : guard + 2] = sum(spring.gap) / 2.0, way is None
 
-
-def find_waiting_rest(
-    structure: Structure,
-    section: SectionParameters,
-    steady_loads: Callable[[float], Coefficients],
-    stalls: bool,
-) -> Rest:
-    """Like `find_rest`, but a section with freeplay stays in its gap unless the air pushes it out."""
-    if structure.pitch.gap:
-        low, high = structure.pitch.gap
-        inside = find_rest(structure, section, steady_loads, in_gap=True)
-
-        def moment(twist: float) -> float:
-            return net_forces(section, np.array([0.0, twist, 0.0, 0.0]), False, False, steady_loads(twist))[
-                PITCH
-            ]
-
-        if abs(moment(inside.pitch)) < BALANCED * structure.pitch.stiffness[0]:
-            return inside
-        if moment(low) > 0.0 > moment(high):
-            from scipy.optimize import brentq
-
-            twist = float(brentq(moment, low, high, xtol=1e-14))
-            loads = steady_loads(twist)
-            return _sagged(
-                structure,
-                lambda h, _: net_forces(section, np.array([h, twist, 0.0, 0.0]), False, False, loads),
-                twist,
-                False,
-                False,
-            )
-    return find_rest(structure, section, steady_loads, stalls=stalls)
-
-
-def find_all_rests(
-    structure: Structure, section: SectionParameters, steady_loads: Callable[[float], Coefficients]
-) -> list[Rest]:
-    """Every balance within 60° of twist. Where all of a slack gap balances, its middle stands for it."""
-    from scipy.optimize import brentq
-
-    low, high = structure.pitch.gap or (0.0, 0.0)
-    middle, has_gap = (low + high) / 2.0, structure.pitch.gap is not None
-
-    def forces(plunge: float, twist: float) -> tuple[float, float]:
-        return net_forces(
-            section, np.array([plunge, twist, 0.0, 0.0]), twist > high, twist < low, steady_loads(twist)
+    def _net(self) -> Array:
+        return self._statics._coupling.net_forces(
+            self.y, self._statics.loads(self.y), self.sides, self._follow
         )
 
-    twists = np.concatenate([low - _OUTWARD[::-1], [middle], high + _OUTWARD])
-    moments = np.array([forces(0.0, twist)[PITCH] for twist in twists.tolist()])
-    roots = twists[moments == 0.0].tolist()
-    for cell in np.flatnonzero(moments[:-1] * moments[1:] < 0.0):
-        roots.append(brentq(lambda twist: forces(0.0, twist)[PITCH], *twists[cell : cell + 2], xtol=1e-14))
-    rests = []
-    for pitch in sorted(roots):
-        with suppress(NoEquilibriumError):
-            rests.append(_sagged(structure, forces, pitch, has_gap and pitch > high, has_gap and pitch < low))
-    return rests
+    def push(self, place: int, inner: list[int], position: float) -> float:
+        """On one coordinate, with the `inner` ones balanced. Both are in radians or semichords."""
+        self.y[place] = position * self._structure.coordinates[place].scale
+        self.settle(inner)
+        push = float(self._net()[place] / self._units[place])
+        if push != push:
+            check_finite(push)
+        return push
+
+    def _start(self, place: int, inner: list[int]) -> float:
+        """The middle of any gap, or the edge at which the spring is taken to be engaged."""
+        if place not in self._starts:
+            spring = self._structure.springs[place]
+            start = sum(spring.gap or (0.0,)) / 2.0 / spring.coordinate.scale
+            if spring.gap and self._way is Linearisation.ENGAGED:
+                above = self.push(place, inner, start) >= 0.0
+                self.sides[self._structure.first_guards[place] + (ABOVE_GAP if above else BELOW_GAP)] = 1.0
+                start = spring.gap[above] / spring.coordinate.scale
+            self._starts[place] = start + self._tip * (place == self._structure.principal)
+        return self._starts[place]
+
+    def settle(self, places: list[int]) -> None:
+        """Balance the first of these coordinates, and the others at each trial of it."""
+        if not places:
+            return
+        place, *inner = places
+        spring, felt = self._structure.springs[place], place in self._statics._felt
+        if spring.gap and self._way is Linearisation.SLACK:
+            self.settle(inner)
+            return
+        push, start = partial(self.push, place, inner), self._start(place, inner)
+        first, separable = push(start), self._structure.is_separable
+        if abs(first) < BALANCED:
+            return
+        if spring.linear and spring.slope and separable and not felt:
+            self.y[place] = (start + first) * spring.coordinate.scale
+            return
+        bends = (felt and self._statics._stalls) or not (spring.only_hardens and separable)
+        found = _zero(push, start, first, bends, spring.coordinate.name)
+        push(found)
+        self.opposed = (found - start) * first < 0.0 or (self.opposed and not felt)
+
+    def finish(self) -> Rest:
+        for place in range(len(self._units)):
+            if place not in self._statics._felt:
+                self.settle([place])
+        if not self._structure.is_separable:
+            self._converge()
+        return Rest(
+            self.y.copy(), self.sides.copy(), *self._statics._coupling.held_angles(self.y), self.opposed
+        )
+
+    def _converge(self) -> None:
+        """Newton's method on all positions and elements' states together."""
+        structure, count = self._structure, len(self._units)
+        held = [each.place for each in structure.springs if each.gap and self._way is Linearisation.SLACK]
+        unknown = np.setdiff1d(np.r_[:count, 2 * count : self.y.size], held)
+        scales = structure.scales
+        units = np.concatenate([self._units, scales[2 * count :] * structure.lower_frequency])
+
+        def residual(scaled: Array) -> Array:
+            self.y[unknown] = scaled * scales[unknown]
+            return np.delete(self._net() / units, held)
+
+        scaled = self.y[unknown] / scales[unknown]
+        for _ in range(MOST_ITERATIONS):
+            miss = residual(scaled)
+            check_finite(miss)
+            if np.abs(miss).max(initial=0.0) < BALANCED:
+                return
+            slopes = central_differences(residual, scaled, np.full(scaled.size, DIFFERENCE_STEP))
+            check_finite(slopes)
+            scaled = scaled - np.linalg.lstsq(slopes, miss)[0]
+        raise NoEquilibriumError(
+            "No state of rest was found for the force elements. Check that they have one."
+        )
 
 
-def _sagged(
-    structure: Structure,
-    forces: Callable[[float, float], tuple[float, float]],
-    pitch: float,
-    above: bool,
-    below: bool,
-) -> Rest:
-    unit, spring = structure.semichord, structure.plunge
-
-    def push(sag: float) -> float:
-        return forces(sag * unit, pitch)[PLUNGE] / (spring.stiffness[0] * unit)
-
-    sag = push(0.0) if spring.is_straight else _balance(push, 0.0, not spring.only_hardens)
-    return Rest(sag * unit, pitch, above, below)
-
-
-def tangent_stiffnesses(section: SectionParameters, rest: Rest, scales: Array) -> Array:
-    """The slopes of the two springs at a state of rest."""
-    unloaded, slopes = Coefficients(*[0.0] * len(Coefficients._fields)), np.zeros(2)
-    for coordinate in (PLUNGE, PITCH):
-        step = 1e-6 * scales[coordinate]
-        for sign in (-1.0, 1.0):
-            y = rest.section_state
-            y[coordinate] += sign * step
-            force = net_forces(section, y, rest.above_gap, rest.below_gap, unloaded)[coordinate]
-            slopes[coordinate] -= sign * force / (2.0 * step)
-    return slopes
-
-
-def _balance(push: Callable[[float], float], start: float, bends: bool) -> float:
+def _zero(push: Callable[[float], float], start: float, first: float, bends: bool, name: str) -> float:
     """The first zero of `push` in the direction that it points; failing that, the first one against it.
 
     Unless it `bends`, it has one zero at most on either side.
     """
-    finest = FINEST_FEATURE if bends else np.inf
-    first = push(start)
-    if abs(first) < BALANCED:
-        return start
     from scipy.optimize import brentq
 
+    finest = FINEST_FEATURE if bends else np.inf
     for direction in (np.sign(first), -np.sign(first)):
         near, far = 0.0, min(finest, max(2.0 * abs(first), 1e-9))
         while far < FARTHEST:
             if push(start + direction * far) * first <= 0.0:
                 return float(brentq(push, start + direction * near, start + direction * far, xtol=1e-14))
             near, far = far, far + (min(far, finest) if far < 1.0 else 3.0 * far)
-    raise NoEquilibriumError("The springs cannot balance the steady load. Check their nonlinear terms.")
+    raise NoEquilibriumError(
+        f"Nothing in [{name}] can balance the steady load. Check its spring, or take off the preset or camber."
+    )

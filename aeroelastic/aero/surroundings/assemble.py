@@ -8,6 +8,7 @@ from aeroelastic.aero.registry import build_model, refusal
 from aeroelastic.aero.surroundings.gust_shape import Gust
 from aeroelastic.aero.surroundings.lifting_line import Wing
 from aeroelastic.aero.surroundings.rotor_disk import Rotor
+from aeroelastic.errors import InputError
 
 
 def surrounded_model(
@@ -39,6 +40,10 @@ def surrounded_model(
             model,
             "A case with " + ("[wing]" if wing else "this [rotor]" if rotor else "[gust]"),
             StateSpaceModel,
+        )
+    if gust and not model.takes_gust:
+        raise InputError(
+            f"'{name}' would not feel the [gust]. Add motion.induced to its effective incidence."
         )
     if wing:
         from aeroelastic.aero.surroundings.wing import OnWing

@@ -6,6 +6,7 @@ from math import atan2, hypot
 import numpy as np
 
 from aeroelastic.arrays import Array
+from aeroelastic.differences import central_differences
 
 FORCES = ("normal_force", "inplane_force", "radial_force", "moment")
 """Up through the disk; against the rotation; outward; and nose up about the elastic axis."""
@@ -25,10 +26,9 @@ def element_forces(
     speed, alpha = hypot(tangential, normal), pitch - atan2(normal, tangential)
     d_speed = np.array([tangential, normal, 0.0, 0.0]) / speed
     d_alpha = np.array([normal / speed**2, -tangential / speed**2, 0.0, 1.0])
-    by_alpha = (polar(alpha + STEP, speed) - polar(alpha - STEP, speed)) / (2.0 * STEP)
-    by_speed = (polar(alpha, speed * (1.0 + STEP)) - polar(alpha, speed * (1.0 - STEP))) / (
-        2.0 * STEP * speed
-    )
+    by_alpha, by_speed = central_differences(
+        lambda flow: polar(*flow), np.array([alpha, speed]), STEP * np.array([1.0, speed])
+    ).T
     coefficients = polar(alpha, speed)
     d_coefficients = np.outer(by_alpha, d_alpha) + np.outer(by_speed, d_speed)
 

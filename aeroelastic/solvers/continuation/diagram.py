@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from math import radians
 from typing import NamedTuple
 
 import numpy as np
@@ -13,20 +12,22 @@ from aeroelastic.solvers.continuation.shooting import SPEED, Orbit, Shooter
 from aeroelastic.solvers.continuation.tracing import (
     BACK_AT_REST,
     CLOSE_TO_HOPF,
-    LARGEST_PITCH,
     Limits,
     Trace,
     Tracer,
+    past_reach,
 )
 from aeroelastic.solvers.settling.settled import Settled
 from aeroelastic.system.coupled import System
-from aeroelastic.system.coupling import FIRST_AIR_STATE, PITCH
 from aeroelastic.system.ode import State
 
 USUAL_LEAST_SIZE = 0.04
 FIRST_SIZES = (0.1, 0.02, 0.004)
 """Of the first orbit at a Hopf point, over the least size. They are tried until one lies close to it."""
 SAME_ORBIT = 0.01
+LEAST_SHARE = 0.01
+"""A coordinate that moves less than this share of the most is not told apart any more finely."""
+PAST_CORNER = 1.01
 CLEAR_DIRECTION = 2e-6
 """A branch must move this far from a Hopf point, relative to its speed, to show which way it leans."""
 MOST_BRANCHES = 24
@@ -84,12 +85,16 @@ class Family:
 
 def _features(orbit: Orbit) -> Array:
     """What tells orbits apart, whatever their phase. Mirror images count as one."""
-    return np.array([orbit.speed, orbit.period, *orbit.amplitudes, orbit.is_stable])
+    return np.array(
+        [orbit.speed, orbit.period, *orbit.amplitudes / orbit.structure.position_scales, orbit.is_stable]
+    )
 
 
 def _passes(starts: Array, ends: Array, features: Array) -> bool:
     """Whether an orbit lies on any of the segments between rows of features."""
-    units = np.array([0.1 * features[0], features[1], features[2], features[3], 1.0]) + 1e-12
+    units = np.array(
+        [0.1 * features[0], features[1], *np.maximum(features[2:-1], LEAST_SHARE * features[2:-1].max()), 1.0]
+    )
     along, offset = (ends - starts) / units, (features - starts) / units
     share = np.clip((along * offset).sum(axis=1) / ((along**2).sum(axis=1) + 1e-300), 0.0, 1.0)
     return bool((np.linalg.norm(offset - share[:, None] * along, axis=1) < SAME_ORBIT).any())
@@ -99,11 +104,9 @@ class Diagram:
     def __init__(
         self, system: System, lowest: float, highest: float, wanted: Array, on_step: Callable[[], None]
     ) -> None:
-        gap = system.structure.pitch.gap
-        least_size = min(USUAL_LEAST_SIZE, gap[1] - gap[0]) if gap and gap[1] > gap[0] else USUAL_LEAST_SIZE
+        least_size = min(USUAL_LEAST_SIZE, system.structure.finest_motion)
         speed_scale = max(wanted[-1] - wanted[0], 0.2 * wanted[-1]) / 8.0
-        springs = system.structure.plunge, system.structure.pitch
-        piecewise_linear = system.model.linear and all(spring.is_straight for spring in springs)
+        piecewise_linear = system.model.linear and system.structure.is_straight
         self.system, self._shooter = system, Shooter(system)
         self._tracer = Tracer(
             self._shooter, Limits(lowest, highest, speed_scale, least_size, wanted, piecewise_linear), on_step
@@ -151,38 +154,46 @@ class Diagram:
                 break
         self._tables.append(np.array([_features(each) for each in family.orbits]))
 
-    def from_hopf(self, hopf: Hopf, least_pitch: float = 0.0) -> None:
-        """`least_pitch` starts the branch at that amplitude: in a gap, smaller orbits are all neutral."""
+    def from_hopf(self, hopf: Hopf) -> None:
+        """A system that is linear up to a corner starts just past it, since all smaller orbits are neutral."""
         if any(hopf is each for family in self.families for each in family.hopfs):
             return
         system = self.system.at(hopf.speed)
         roots, vectors = np.linalg.eig(system.ode.jacobian(hopf.rest))
         mode = vectors[:, np.argmin(np.abs(roots - 2j * np.pi * hopf.frequency_hz))] / system.ode.scales
-        # Start where the pitch passes its mean, which is away from the edges of a gap.
-        mode *= (
-            -1j
-            * np.exp(-1j * np.angle(mode[PITCH]))
-            / np.sqrt((np.abs(mode[:FIRST_AIR_STATE]) ** 2).sum() / 2.0)
-        )
+        mode /= np.sqrt((np.abs(mode[self._shooter.moving]) ** 2).sum() / 2.0)
+        reach, place = system.structure.linear_reach(hopf.rest.y, np.abs(mode) * system.ode.scales)
+        reach *= system.model.linear
+        # Start where that coordinate passes its mean, which is away from any corner.
+        mode *= -1j * np.exp(-1j * np.angle(mode[place]))
         heading = np.append(mode.real, [0.0, 0.0])
         at_rest = np.append(hopf.rest.y / system.ode.scales, [-np.log(hopf.frequency_hz), hopf.speed])
-        along = np.where(np.arange(heading.size) < FIRST_AIR_STATE, heading, 0.0)
+        along = np.where(np.arange(heading.size) < system.ode.motion_states, heading, 0.0)
         sizes = [share * self._tracer.limits.least_size for share in FIRST_SIZES]
-        for size in [least_pitch / abs(mode[PITCH])] if least_pitch else sizes:
+        for size in [PAST_CORNER * reach] if reach else sizes:
             first = self._shooter.solve(at_rest + size * heading, along, size)
             close = first and (abs(first.speed / hopf.speed - 1.0) < CLOSE_TO_HOPF or size == sizes[-1])
-            if first and (close or least_pitch):
+            if first and (close or reach):
                 self._follow(first, [heading], Family([], f"the Hopf point at {hopf.speed:.5g} m/s", [hopf]))
                 return
 
     def from_simulation(self, settled: Settled, state: State) -> None:
         if settled.motion != "periodic" or not settled.frequency_hz or len(self.families) >= MOST_BRANCHES:
             return
-        plunge, pitch = settled.plunge_amplitude or 0.0, radians(settled.pitch_amplitude_deg or 0.0)
-        features = np.array([settled.speed, 1.0 / settled.frequency_hz, plunge, pitch, True])
-        if pitch > LARGEST_PITCH or (settled.period_count or 1) > MOST_SWINGS or self._holder(features):
+        structure = self.system.structure
+        amplitudes = np.array(
+            [settled.amplitudes[each.key("amplitude")] / each.reported(1.0) for each in structure.coordinates]
+        )
+        features = np.array(
+            [settled.speed, 1.0 / settled.frequency_hz, *amplitudes / structure.position_scales, True]
+        )
+        if (
+            past_reach(structure, amplitudes)
+            or (settled.period_count or 1) > MOST_SWINGS
+            or self._holder(features)
+        ):
             return
-        size = pitch + plunge / self._shooter.scales[0]
+        size = float(features[2:-1].sum())
         guess = np.append(state.y / self._shooter.scales, [-np.log(settled.frequency_hz), settled.speed])
         along_speed = np.eye(guess.size)[SPEED]
         rough = self._shooter.clear_of_switches(self._shooter.linearise(guess, size), along_speed)[0]

@@ -8,7 +8,6 @@ from scipy.optimize import linear_sum_assignment
 
 from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.system.coupled import NEUTRAL_GROWTH, System
-from aeroelastic.system.coupling import PITCH
 from aeroelastic.system.ode import State
 
 BISECTIONS = 16
@@ -22,10 +21,8 @@ class Balance(NamedTuple):
     roots: ComplexArray
     """Over the lower natural frequency."""
     stalled: bool
-
-    @property
-    def pitch(self) -> float:
-        return float(self.state.y[PITCH])
+    twist: float
+    """Of the principal coordinate, which tells the equilibria at one speed apart."""
 
     @property
     def is_stable(self) -> bool:
@@ -37,13 +34,14 @@ class Balance(NamedTuple):
 
 
 def balances_at(system: System, speed: float) -> list[Balance]:
-    moved, scale = system.at(speed), 2.0 * np.pi / system.structure.periods[1]
+    moved, scale = system.at(speed), system.structure.lower_frequency
     return [
         Balance(
             speed,
             state,
             np.linalg.eigvals(moved.ode.jacobian(state)).astype(complex) / scale,
             moved.is_stalled(state),
+            float((state.y / moved.ode.scales)[system.structure.principal]),
         )
         for state in moved.all_rests()
     ]
@@ -61,21 +59,21 @@ def trace_equilibria(system: System, speeds: Array) -> tuple[list[list[Balance]]
             slices[middle] = balances_at(system, middle)
             low, high = (middle, high) if len(slices[middle]) == len(slices[low]) else (low, middle)
         fewer, more = sorted((slices[low], slices[high]), key=len)
-        old = np.array([each.pitch for each in fewer])
-        born = [each for each in more if np.abs(old - each.pitch).min(initial=np.inf) > 0.02]
+        old = np.array([each.twist for each in fewer])
+        born = [each for each in more if np.abs(old - each.twist).min(initial=np.inf) > 0.02]
         folds += born[::2]
 
     curves: list[list[Balance]] = []
     running: list[list[Balance]] = []
     for speed in sorted(slices):
         found = slices[speed]
-        gaps = np.abs(
-            np.subtract.outer([curve[-1].pitch for curve in running], [each.pitch for each in found])
+        apart = np.abs(
+            np.subtract.outer([curve[-1].twist for curve in running], [each.twist for each in found])
         )
         pairs = {
             new: old
-            for old, new in zip(*linear_sum_assignment(gaps**2), strict=True)
-            if gaps[old, new] < FARTHEST_JUMP
+            for old, new in zip(*linear_sum_assignment(apart**2), strict=True)
+            if apart[old, new] < FARTHEST_JUMP
         }
         running = [running[pairs[index]] if index in pairs else [] for index in range(len(found))]
         curves += [curve for curve in running if not curve]
@@ -91,10 +89,10 @@ def hopf_points(system: System, curve: list[Balance]) -> list[Balance]:
         if low.fluttering_modes == high.fluttering_modes or low.stalled or high.stalled:
             continue
         for _ in range(BISECTIONS):
-            guess = (low.pitch + high.pitch) / 2.0
+            guess = (low.twist + high.twist) / 2.0
             middle = min(
                 balances_at(system, (low.speed + high.speed) / 2.0),
-                key=lambda each: abs(each.pitch - guess),
+                key=lambda each: abs(each.twist - guess),
                 default=low,
             )
             low, high = (middle, high) if middle.fluttering_modes == low.fluttering_modes else (low, middle)

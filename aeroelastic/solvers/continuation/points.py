@@ -1,5 +1,6 @@
 """The entries of a bifurcation diagram, as users see them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import degrees
 from typing import Any
@@ -8,7 +9,8 @@ import numpy as np
 
 from aeroelastic.arrays import ComplexArray
 from aeroelastic.solvers.continuation.shooting import Orbit
-from aeroelastic.system.coupling import PITCH
+from aeroelastic.solvers.settling.settled import amplitude_fields
+from aeroelastic.structure.coordinate import PITCH
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -23,11 +25,15 @@ class Cycle:
     pitch_min_deg: float
     pitch_max_deg: float
     plunge_amplitude: float
+    flap_amplitude_deg: float | None
     frequency_hz: float
     dominant_frequency_hz: float
+    reduced_speed: float | None
     trivial_multiplier_error: float
     """How far the multiplier along the orbit lies from 1: a check on all the others."""
     artefact: bool
+    amplitudes: Mapping[str, float] = field(repr=False)
+    """Of every coordinate that can move."""
     multipliers: ComplexArray = field(repr=False)
     """Floquet's, the trivial one first and then the largest."""
 
@@ -43,9 +49,11 @@ class Bifurcation:
     pitch_amplitude_deg: float = 0.0
     pitch_mean_deg: float = 0.0
     plunge_amplitude: float = 0.0
+    flap_amplitude_deg: float | None = None
     frequency_hz: float = 0.0
     dominant_frequency_hz: float = 0.0
     artefact: bool = False
+    amplitudes: Mapping[str, float] = field(default_factory=dict, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +62,7 @@ class Equilibrium:
     speed: float
     twist_deg: float
     plunge: float
+    flap_deg: float | None = None
     stable: bool
     """By its eigenvalues, which do not decide if it is `stalled`."""
     stalled: bool
@@ -63,9 +72,8 @@ def orbit_keys(orbit: Orbit) -> dict[str, Any]:
     """The fields that cycles and bifurcations share."""
     return {
         "speed": orbit.speed,
-        "pitch_amplitude_deg": degrees(orbit.amplitudes[1]),
-        "pitch_mean_deg": degrees(orbit.flow.samples.states[:, PITCH].mean()),
-        "plunge_amplitude": orbit.amplitudes[0],
+        **amplitude_fields(orbit.structure, orbit.amplitudes),
+        "pitch_mean_deg": degrees(orbit.structure.of(PITCH, orbit.flow.samples.states).mean()),
         "frequency_hz": 1.0 / orbit.period,
         "dominant_frequency_hz": orbit.dominant_frequency_hz,
     }
@@ -76,8 +84,9 @@ def cycle_of(orbit: Orbit, branch: int, artefact: bool) -> Cycle:
         **orbit_keys(orbit),
         branch=branch,
         stable=orbit.is_stable,
-        pitch_min_deg=degrees(orbit.pitch_range[0]),
-        pitch_max_deg=degrees(orbit.pitch_range[1]),
+        pitch_min_deg=degrees(orbit.structure.of(PITCH, orbit.extremes[0])),
+        pitch_max_deg=degrees(orbit.structure.of(PITCH, orbit.extremes[1])),
+        reduced_speed=orbit.structure.reduced_speed(orbit.speed),
         trivial_multiplier_error=abs(orbit.trivial_multiplier - 1.0),
         artefact=artefact,
         multipliers=np.append(orbit.trivial_multiplier, orbit.multipliers),

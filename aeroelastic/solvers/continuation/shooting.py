@@ -13,9 +13,9 @@ import numpy as np
 from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.errors import ComputationError
 from aeroelastic.integrate.variational import TOLERANCE, LinearisedFlow, flow, linearised_flow
-from aeroelastic.solvers.settling.settled import strongest_harmonic
+from aeroelastic.solvers.settling.swings import strongest_harmonic
+from aeroelastic.structure.section import Structure
 from aeroelastic.system.coupled import System
-from aeroelastic.system.coupling import FIRST_AIR_STATE, PITCH, PLUNGE
 
 PERIOD, SPEED = -2, -1
 RESIDUAL = 1e-6
@@ -40,6 +40,7 @@ class Orbit:
     unknowns: Array
     flow: LinearisedFlow
     scales: Array
+    structure: Structure
 
     @property
     def speed(self) -> float:
@@ -51,22 +52,22 @@ class Orbit:
 
     @cached_property
     def dominant_frequency_hz(self) -> float:
-        return strongest_harmonic(self.flow.samples.states[:, PITCH]) / self.period
+        return strongest_harmonic(self.flow.samples.states[:, self.structure.watched]) / self.period
 
     @cached_property
-    def pitch_range(self) -> tuple[float, float]:
-        return _extremes(self.flow.samples.states[:, PITCH])
+    def extremes(self) -> Array:
+        """The lowest position of each coordinate, and the highest."""
+        positions = self.flow.samples.states[:, : len(self.structure.coordinates)]
+        return np.transpose([_extremes(values) for values in positions.T])
 
-    @cached_property
-    def amplitudes(self) -> tuple[float, float]:
-        """Of plunge and of pitch."""
-        plunge_range = _extremes(self.flow.samples.states[:, PLUNGE])
-        return (plunge_range[1] - plunge_range[0]) / 2.0, (self.pitch_range[1] - self.pitch_range[0]) / 2.0
+    @property
+    def amplitudes(self) -> Array:
+        return np.asarray(np.ptp(self.extremes, axis=0) / 2.0)
 
     @cached_property
     def swing(self) -> Array:
-        """The section's scaled states about their means."""
-        states = (self.flow.samples.states / self.scales)[:, :FIRST_AIR_STATE]
+        """The scaled positions and rates about their means."""
+        states = (self.flow.samples.states / self.scales)[:, : self.structure.motion_states]
         return np.asarray(states - states.mean(axis=0))
 
     @cached_property
@@ -85,8 +86,8 @@ class Orbit:
         matrix = np.zeros((count + 1, count + 2))
         matrix[:count, :count] = self.flow.by_state - np.eye(count)
         matrix[:count, PERIOD], matrix[:count, SPEED] = self.period * self.flow.end_rate, self.flow.by_speed
-        along = self.flow.end_rate[:FIRST_AIR_STATE]
-        matrix[count, :FIRST_AIR_STATE] = along / np.linalg.norm(along)
+        along = self.flow.end_rate[: self.structure.motion_states]
+        matrix[count, : along.size] = along / np.linalg.norm(along)
         return matrix
 
     @cached_property
@@ -114,11 +115,16 @@ class Orbit:
 class Shooter:
     def __init__(self, system: System) -> None:
         self.system, self.scales = system, system.ode.scales
+        self.moving = slice(system.ode.motion_states)
+        """The positions and their rates, among the unknowns."""
 
     def linearise(self, unknowns: Array, size: float) -> Orbit:
         system = self.system.at(float(unknowns[SPEED]))
         return Orbit(
-            unknowns, linearised_flow(system, unknowns[:PERIOD], np.exp(unknowns[PERIOD]), size), self.scales
+            unknowns,
+            linearised_flow(system, unknowns[:PERIOD], np.exp(unknowns[PERIOD]), size),
+            self.scales,
+            system.structure,
         )
 
     def solve(self, guess: Array, condition: Array, size: float, near: Orbit | None = None) -> Orbit | None:
@@ -131,7 +137,7 @@ class Shooter:
     def _possible(self, unknowns: Array, guess: Array, size: float) -> bool:
         moved = np.abs(unknowns - guess)
         subsonic = 0.0 < unknowns[SPEED] < self.system.model.setting.speed_of_sound
-        return bool(subsonic and moved[PERIOD] < 0.5 and moved[:FIRST_AIR_STATE].max() < size)
+        return bool(subsonic and moved[PERIOD] < 0.5 and moved[self.moving].max() < size)
 
     def _solve(self, guess: Array, condition: Array, size: float, near: Orbit | None) -> Orbit | None:
         if not self._possible(guess, guess, size):
@@ -139,13 +145,13 @@ class Shooter:
         matrix = np.vstack([(near or self.linearise(guess, size)).jacobian, condition])
         unknowns, previous, renewals = guess, np.inf, 0
         # The integrator's own error scales with the whole state, any static offset included.
-        allowed = RESIDUAL * size + 5.0 * TOLERANCE * np.abs(guess[:FIRST_AIR_STATE]).max()
+        allowed = RESIDUAL * size + 5.0 * TOLERANCE * np.abs(guess[self.moving]).max()
         change, weights = np.zeros((2, guess.size))
-        weights[:FIRST_AIR_STATE], weights[PERIOD], weights[SPEED] = size**-2, 1.0, guess[SPEED] ** -2
+        weights[self.moving], weights[PERIOD], weights[SPEED] = size**-2, 1.0, guess[SPEED] ** -2
         for _ in range(MOST_ITERATIONS):
             end = flow(self.system.at(float(unknowns[SPEED])), unknowns[:PERIOD], np.exp(unknowns[PERIOD]))
             residual = np.append(end - unknowns[:PERIOD], [0.0, 0.0])
-            miss = float(np.abs(residual[:FIRST_AIR_STATE]).max() + 0.01 * np.abs(residual).max())
+            miss = float(np.abs(residual[self.moving]).max() + 0.01 * np.abs(residual).max())
             if miss > 0.6 * previous and miss > allowed:
                 # The old Jacobian no longer serves.
                 if (renewals := renewals + 1) > 2:

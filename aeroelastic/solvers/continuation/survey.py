@@ -1,14 +1,13 @@
 """Finding where the branches of a case start, and following them all."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from math import degrees
 from typing import Any
 
 import numpy as np
 
 from aeroelastic.aero.limits import Condition
-from aeroelastic.analysis.result import Interrupted
-from aeroelastic.analysis.sweep import run_sweep
 from aeroelastic.arrays import Array
 from aeroelastic.case.schema import Case
 from aeroelastic.errors import ComputationError
@@ -16,14 +15,15 @@ from aeroelastic.solvers.continuation.diagram import Diagram, Hopf
 from aeroelastic.solvers.continuation.equilibria import hopf_points, trace_equilibria
 from aeroelastic.solvers.continuation.points import Bifurcation, Cycle, Equilibrium, cycle_of, orbit_keys
 from aeroelastic.solvers.continuation.shooting import Orbit
-from aeroelastic.solvers.settling.follow import Plan, follow, static_position
-from aeroelastic.solvers.settling.settled import Settled
+from aeroelastic.solvers.settling.follow import Outcome, follow
+from aeroelastic.solvers.settling.plan import Plan, Release
+from aeroelastic.solvers.settling.sweeping import Sweep
 from aeroelastic.solvers.stability.artefact import MARGIN
 from aeroelastic.solvers.stability.boundary import find_boundary
 from aeroelastic.solvers.stability.search import search_range
+from aeroelastic.structure.coordinate import FLAP, PITCH, PLUNGE
+from aeroelastic.structure.section import Linearisation
 from aeroelastic.system.coupled import System
-from aeroelastic.system.coupling import PITCH, PLUNGE
-from aeroelastic.system.ode import State
 
 BELOW_RANGE, ABOVE_RANGE = 0.5, 1.02
 """Branches are followed this far outside the range, since they may fold back into it."""
@@ -31,16 +31,17 @@ FARTHEST_HOPF = 1.6
 SWEEP_POINTS = 33
 EQUILIBRIUM_SPEEDS = 31
 LARGE_START_SPEEDS, LARGE_START = 7, np.radians(25.0)
-PAST_GAP_EDGE = 1.01
 
 
 def _same(one: Bifurcation, other: Bifurcation) -> bool:
     """Whether two branches met the same bifurcation."""
-    size = 0.01 * one.pitch_amplitude_deg
     alike = (
         one.kind == other.kind and one.branch != other.branch and abs(one.speed / other.speed - 1.0) < 3e-4
     )
-    return alike and abs(one.pitch_amplitude_deg - other.pitch_amplitude_deg) < size
+    key = max(one.amplitudes, key=lambda each: one.amplitudes[each], default=None)
+    return (
+        alike and key is not None and abs(other.amplitudes.get(key, 0.0) / one.amplitudes[key] - 1.0) < 0.01
+    )
 
 
 class Survey:
@@ -51,58 +52,56 @@ class Survey:
         case: Case,
         system: System,
         wanted: Array,
-        pitch_deg: float | None,
+        release: Release,
         jobs: int,
         on_step: Callable[[], None],
     ) -> None:
-        self._system, self.low, self.high = system, float(wanted[0]), float(wanted[-1])
-        self.least_real_speed = 0.0
-        model, fastest = system.model, 0.99 * case.air.speed_of_sound
+        self._system, self._sliding, self._structure = system, system.sliding(), system.structure
+        self.low, self.high = float(wanted[0]), float(wanted[-1])
+        self.floor, self.least_real_speed = BELOW_RANGE * self.low, 0.0
+        fastest = 0.99 * case.air.speed_of_sound
         ceiling = max(search_range(case)[1], min(FARTHEST_HOPF * self.high, fastest))
-        self.boundary = boundary = find_boundary(case, model, highest=ceiling)
-        in_gap = (
-            find_boundary(case, model, highest=ceiling, in_gap=True) if system.structure.pitch.gap else None
+        self.boundary = find_boundary(case, system.model, highest=ceiling)
+        self.sweep = Sweep(system, np.linspace(self.low, self.high, SWEEP_POINTS), Plan(), release)
+        self.sweep.run(jobs)
+        self._curves, self._folds = trace_equilibria(
+            self._sliding, np.linspace(self.low, self.high, EQUILIBRIUM_SPEEDS)
         )
-        grid = np.linspace(self.low, self.high, SWEEP_POINTS)
-        try:
-            self.sweep = run_sweep(case, model, grid, Plan(), pitch_deg, jobs=jobs, with_flutter=False)
-        except Interrupted:
-            raise KeyboardInterrupt from None
-        # With freeplay the section rests in the gap, so that is where its cycles are born.
+        # Friction holds every small motion, so no cycle is born at a Hopf point.
+        hopfs = [] if self._structure.grips else self._with_hopfs_of_every_curve(self._hopfs(case, ceiling))
+        top = min(ABOVE_RANGE * max([self.high, *(each.speed for each in hopfs)]), fastest)
+        self.diagram = Diagram(system, self.floor, top, wanted, on_step)
+        self.diagram.hopfs = hopfs
+
+    def _hopfs(self, case: Case, ceiling: float) -> list[Hopf]:
+        """Of the equilibrium at which the section waits, which is where its cycles are born."""
+        system, way = self._system, self._structure.linearisations[-1]
+        engaged = way is Linearisation.ENGAGED
+        boundary = self.boundary if engaged else find_boundary(case, system.model, highest=ceiling, way=way)
+        low, high = max(boundary.lowest, self.floor), FARTHEST_HOPF * self.high
         hopfs = [
             Hopf(
                 each.speed,
                 each.frequency_hz,
-                system.at(each.speed).rest(bool(in_gap)),
+                system.at(each.speed).rest(way),
                 each.destabilising,
                 each.artefact,
             )
-            for each in (in_gap or boundary).crossings
-            if each.kind == "flutter"
-            and not each.stalled
-            and max(boundary.lowest, BELOW_RANGE * self.low) < each.speed < FARTHEST_HOPF * self.high
+            for each in boundary.crossings
+            if each.kind == "flutter" and not each.stalled and low < each.speed < high
         ]
-        self._curves, self._folds = trace_equilibria(
-            system, np.linspace(self.low, self.high, EQUILIBRIUM_SPEEDS)
-        )
-        if in_gap:
-            hopfs = [each for each in hopfs if system.at(each.speed).is_at_rest(each.rest)]
-        for balance in (point for curve in self._curves for point in hopf_points(system, curve)):
-            if all(
-                abs(each.speed / balance.speed - 1.0) > 1e-4 or abs(each.rest.y[PITCH] - balance.pitch) > 1e-3
-                for each in hopfs
-            ):
+        return [each for each in hopfs if engaged or system.at(each.speed).is_at_rest(each.rest)]
+
+    def _with_hopfs_of_every_curve(self, hopfs: list[Hopf]) -> list[Hopf]:
+        place, scales = self._structure.principal, self._structure.scales
+        for balance in (point for curve in self._curves for point in hopf_points(self._system, curve)):
+            same_speed = (each for each in hopfs if abs(each.speed / balance.speed - 1.0) <= 1e-4)
+            if all(abs(each.rest.y[place] / scales[place] - balance.twist) > 1e-3 for each in same_speed):
                 pairs = balance.roots[balance.roots.imag > 0.0]
                 root = pairs[np.argmin(np.abs(pairs.real))]
-                hertz = float(root.imag / system.structure.periods[1])
+                hertz = float(root.imag / self._structure.periods[1])
                 hopfs.append(Hopf(balance.speed, hertz, balance.state, bool(root.real > 1e-8)))
-        top = min(
-            ABOVE_RANGE * max([self.high, *(each.speed for each in hopfs)]),
-            fastest,
-        )
-        self.floor = BELOW_RANGE * self.low
-        self.diagram = Diagram(system, self.floor, top, wanted, on_step)
-        self.diagram.hopfs = hopfs
+        return hopfs
 
     def follow_all(self) -> None:
         """From the Hopf points, from the sweep, and from some large disturbances."""
@@ -111,28 +110,23 @@ class Survey:
                 "Both the springs and the aerodynamics are linear, so there is no limit cycle."
             )
             return
-        gap = self._system.structure.pitch.gap
-        for hopf in self.diagram.hopfs:
-            pitch = hopf.rest.y[PITCH]
-            clearance = min(abs(pitch - edge) for edge in gap) if gap else 0.0
-            slack = gap is not None and (gap[0] < pitch < gap[1] or self._system.structure.pitch.is_straight)
-            self.diagram.from_hopf(
-                hopf, PAST_GAP_EDGE * clearance if slack and self._system.model.linear else 0.0
+        if self._structure.grips:
+            self.diagram.notes.append(
+                "The flutter speed and the equilibria leave out friction, which holds the section at rest near "
+                "them. Branches start from simulated cycles alone, so an unstable one on its own is not drawn."
             )
-        simulated = [
-            (point, end) for point, end in zip(self.sweep.points, self.sweep._ends, strict=True) if end
-        ]
-        for settled, state in (*simulated, *self._large_starts()):
-            self.diagram.from_simulation(settled, state)
+        for hopf in self.diagram.hopfs:
+            self.diagram.from_hopf(hopf)
+        for outcome in (*filter(None, (each.outcome for each in self.sweep.visits)), *self._large_starts()):
+            self.diagram.from_simulation(outcome.settled, outcome.state)
 
-    def _large_starts(self) -> Iterator[tuple[Settled, State]]:
+    def _large_starts(self) -> Iterator[Outcome]:
+        principal = self._structure.coordinates[self._structure.principal]
+        release = Release({principal.name: LARGE_START * principal.scale})
         for speed in np.linspace(self.low, self.high, LARGE_START_SPEEDS).tolist():
             system = self._system.at(speed)
-            try:
-                outcome = follow(system, system.held(LARGE_START, static_position(system)[PLUNGE]), Plan())
-            except ComputationError:
-                continue
-            yield outcome.settled, outcome.state
+            with suppress(ComputationError):
+                yield follow(system, release.state(system), Plan())
 
     def discount_below(self, speed: float | None) -> None:
         """Take as artefacts the cycles well below `speed`, the lowest in incompressible attached flow."""
@@ -159,16 +153,26 @@ class Survey:
             for orbit in family.orbits
         ]
 
-    def conditions(self) -> list[Condition]:
-        orbits = (
+    def _orbits_in_range(self) -> list[Orbit]:
+        return [
             each
             for family in self.diagram.families
             for each in family.orbits
             if self.low <= each.speed <= self.high
+        ]
+
+    def structure_warnings(self) -> list[str]:
+        extremes = np.array([each.extremes for each in self._orbits_in_range()])
+        return (
+            self._structure.range_warnings(extremes.min(axis=(0, 1)), extremes.max(axis=(0, 1)))
+            if extremes.size
+            else []
         )
+
+    def conditions(self) -> list[Condition]:
         return [
             Condition(orbit.speed, angles.min(), angles.max(), orbit.dominant_frequency_hz)
-            for orbit in orbits
+            for orbit in self._orbits_in_range()
             for angles in [orbit.flow.samples.load("incidence")]
         ]
 
@@ -177,8 +181,11 @@ class Survey:
             Equilibrium(
                 curve=number,
                 speed=each.speed,
-                twist_deg=degrees(each.pitch),
-                plunge=float(each.state.y[PLUNGE]),
+                twist_deg=degrees(self._structure.of(PITCH, each.state.y)),
+                plunge=float(self._structure.of(PLUNGE, each.state.y)),
+                flap_deg=degrees(self._structure.of(FLAP, each.state.y))
+                if FLAP in self._structure.places
+                else None,
                 stable=each.is_stable,
                 stalled=each.stalled,
             )
@@ -202,14 +209,18 @@ class Survey:
                     speed=hopf.speed,
                     criticality=owner[1].criticality(hopf) if owner else None,
                     branch=owner[0] if owner else None,
-                    pitch_mean_deg=degrees(hopf.rest.y[PITCH]),
+                    pitch_mean_deg=degrees(self._structure.of(PITCH, hopf.rest.y)),
                     frequency_hz=hopf.frequency_hz,
                     dominant_frequency_hz=hopf.frequency_hz,
                     artefact=hopf.artefact,
                 )
             )
         folds = [
-            Bifurcation(kind="equilibrium-fold", speed=each.speed, pitch_mean_deg=degrees(each.pitch))
+            Bifurcation(
+                kind="equilibrium-fold",
+                speed=each.speed,
+                pitch_mean_deg=degrees(self._structure.of(PITCH, each.state.y)),
+            )
             for each in self._folds
         ]
         for each in self.boundary.crossings:

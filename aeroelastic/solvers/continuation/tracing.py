@@ -10,7 +10,9 @@ import numpy as np
 
 from aeroelastic.arrays import Array
 from aeroelastic.solvers.continuation.shooting import PERIOD, SPEED, Orbit, Shooter
-from aeroelastic.system.coupling import FIRST_AIR_STATE
+from aeroelastic.structure.coordinate import Coordinate
+from aeroelastic.structure.section import Structure
+from aeroelastic.system.section_system import LENGTH_LIMIT, position_limits
 
 LONGEST_STEP, SHORTEST_STEP = 0.1, 2e-4
 """A step of 1 would double the size of the motion, or cross `Limits.speed_scale`."""
@@ -21,7 +23,8 @@ BISECTIONS = 9
 SYMMETRIC = 5e-3
 WORST_TRIVIAL_ERROR = 0.03
 MOST_ORBITS = 1200
-LARGEST_PITCH = radians(80.0)
+REACH = 80.0 / 90.0
+"""The share of the way to unbounded growth at which a branch ends."""
 LONGEST_PERIOD = 12.0
 """Relative to the first orbit's."""
 SMALL_ORBIT, VANISHED_ORBIT = 0.15, 1e-3
@@ -53,6 +56,11 @@ class Trace:
     ending: str = ""
     complete: bool = True
     """False if the branch goes on but could not be followed."""
+
+
+def past_reach(structure: Structure, sizes: Array) -> Coordinate | None:
+    beyond = np.flatnonzero(sizes > REACH * position_limits(structure))
+    return structure.coordinates[beyond[0]] if beyond.size else None
 
 
 def _signature(node: Node) -> tuple[bool, bool, bool, int]:
@@ -88,7 +96,7 @@ class Tracer:
 
     def _metric(self, orbit: Orbit) -> Array:
         weights = np.zeros(orbit.unknowns.size)
-        weights[:FIRST_AIR_STATE] = 1.0 / (orbit.size + self.limits.least_size)
+        weights[self.shooter.moving] = 1.0 / (orbit.size + self.limits.least_size)
         # Outside the range nothing is drawn, so the steps there may grow with the distance from it.
         outside = max(self.limits.wanted[0] - orbit.speed, orbit.speed - self.limits.wanted[-1], 0.0)
         weights[PERIOD], weights[SPEED] = 2.0, 1.0 / (self.limits.speed_scale + outside)
@@ -119,7 +127,7 @@ class Tracer:
         orbit, tangent = start
         metric = self._metric(orbit)
         by_size, by_speed = np.zeros((2, tangent.size))
-        by_size[:FIRST_AIR_STATE], by_speed[SPEED] = tangent[:FIRST_AIR_STATE], 1.0
+        by_size[self.shooter.moving], by_speed[SPEED] = tangent[self.shooter.moving], 1.0
         for length in LEAPS:
             for heading in (tangent, by_size, by_speed, -by_speed):
                 guess = orbit.unknowns + length * heading / (np.sqrt(metric @ heading**2) + 1e-300)
@@ -205,8 +213,11 @@ class Tracer:
             return "it leaves the range of speeds", True
         if self._is_all_but_at_rest(orbit, before):
             return BACK_AT_REST, True
-        if max(map(abs, orbit.pitch_range)) > LARGEST_PITCH:
-            return "its pitch passes 80°", True
+        if (beyond := past_reach(orbit.structure, np.abs(orbit.extremes).max(axis=0))) is not None:
+            return (
+                f"its {beyond.name} passes {'80°' if beyond.angular else f'{REACH * LENGTH_LIMIT:.0f} semichords'}",
+                True,
+            )
         if orbit.period > LONGEST_PERIOD * first.period:
             return "its period grows without bound, as near a homoclinic orbit", False
         return (f"it has reached the limit of {MOST_ORBITS} orbits", False) if count >= MOST_ORBITS else None
@@ -240,7 +251,7 @@ class Tracer:
                 trace.ending, trace.complete = "its orbits become too sensitive to compute", False
                 return
             if self.limits.linear_between_switches and not onward.orbit.flow.switch_times.size:
-                trace.ending = BACK_AT_REST  # Inside the gap, orbits of every smaller size are neutral.
+                trace.ending = BACK_AT_REST  # Between the switches, orbits of every smaller size are neutral.
                 return
             if onward.orbit.halfway_mismatch(1.0) < 0.2 * SYMMETRIC:
                 trace.ending = "it merges with a cycle of half its period"

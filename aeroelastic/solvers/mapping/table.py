@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from aeroelastic.analysis.result import wording
 from aeroelastic.arrays import Array
-from aeroelastic.solvers.mapping.task import FLUTTER_KEYS, MOTION_KEYS, Point
+from aeroelastic.errors import wording
+from aeroelastic.solvers.mapping.task import Point
 
 MOST_WARNINGS = 12
 
@@ -15,9 +15,8 @@ MOST_WARNINGS = 12
 class PointTable:
     """NaN and None mark what a point does not have."""
 
-    def __init__(self, count: int, simulates: bool) -> None:
+    def __init__(self, count: int, names: Iterable[str], simulates: bool) -> None:
         self.done = np.zeros(count, dtype=bool)
-        names = (*FLUTTER_KEYS, *(MOTION_KEYS if simulates else ()))
         self.numbers: dict[str, Array] = {name: np.full(count, np.nan) for name in names}
         self.words = {
             name: np.full(count, None) for name in (("motion", "error") if simulates else ("error",))

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from aeroelastic.aero.limits import range_warnings
-from aeroelastic.analysis.simulate import starting_state
 from aeroelastic.case.inputs import check_speed, steady_model, time_domain_system
-from aeroelastic.case.schema import Case, model_of
+from aeroelastic.case.schema import Case, model_of, structure_of
 from aeroelastic.errors import ComputationError, InputError
+from aeroelastic.plugins import Definition
 from aeroelastic.solvers.mapping.design import SPEED
-from aeroelastic.solvers.settling.follow import Plan, follow
+from aeroelastic.solvers.settling.follow import follow
+from aeroelastic.solvers.settling.plan import Plan, make_release
 from aeroelastic.solvers.stability.boundary import Boundary, boundary_warnings, find_boundary
 from aeroelastic.solvers.stability.caveats import caveats
 from aeroelastic.solvers.stability.falsely_unstable import ArtefactCheck, sounder_model
@@ -39,11 +40,18 @@ class Task:
     speed: float | None
     pitch_deg: float | None
     plan: Plan
+    plugins: tuple[Definition, ...] = ()
+    """The user's own models and elements, which the workers lack."""
     version: str = field(default_factory=lambda: __version__)
 
     @property
     def simulates(self) -> bool:
         return self.speed is not None or SPEED in self.keys
+
+    @property
+    def result_keys(self) -> tuple[str, ...]:
+        amplitudes = (each.key("amplitude") for each in structure_of(self.case).coordinates)
+        return tuple(dict.fromkeys((*FLUTTER_KEYS, *((*MOTION_KEYS, *amplitudes) if self.simulates else ()))))
 
     def changes(self, values: list[float]) -> dict[str, Any]:
         # Whole numbers go as integers, which keys that count things need.
@@ -83,9 +91,13 @@ class Task:
         check = ArtefactCheck(boundary is not None and boundary.is_artefact_at(speed))
         model, warnings = sounder_model(case, model_of(case, self.aero), check)
         system = time_domain_system(case, model, speed, "map with a speed")
-        settled, _, condition, *_ = follow(system, starting_state(case, system, self.pitch_deg), self.plan)
-        results = {key: getattr(settled, key) for key in ("motion", *MOTION_KEYS)}
-        return results | {"warnings": warnings + range_warnings(model, [condition])}
+        outcome = follow(system, make_release(case, pitch_deg=self.pitch_deg).state(system), self.plan)
+        results = {key: getattr(outcome.settled, key) for key in ("motion", *MOTION_KEYS)} | dict(
+            outcome.settled.amplitudes
+        )
+        return results | {
+            "warnings": warnings + range_warnings(model, [outcome.condition]) + outcome.warnings
+        }
 
 
 def _stability(boundary: Boundary | None) -> Point:

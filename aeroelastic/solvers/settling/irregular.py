@@ -4,12 +4,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from aeroelastic.arrays import Array
 from aeroelastic.integrate.compiled_run import CompiledRun, Shadow
-from aeroelastic.integrate.watch import PEAK, PLUNGE_RATE_THEN, PLUNGE_THEN, REPEATING, UNBOUNDED, Watch
+from aeroelastic.integrate.watch import REPEATING, UNBOUNDED, Watch
 from aeroelastic.kernels.record import duplicate
-from aeroelastic.solvers.settling.settled import is_drifting
-from aeroelastic.system.coupling import PITCH, PLUNGE, PLUNGE_RATE
+from aeroelastic.solvers.settling.swings import Swings
 from aeroelastic.system.ode import State, SwitchedODE
 
 FEWEST_POINTS = 100
@@ -36,7 +34,7 @@ def largest_exponent(
     ode: SwitchedODE, start: State, time: float, cycle: float, reference: State, watch: Watch | None = None
 ) -> Exponent:
     """By Benettin's method: follow a neighbour, pulling it back in once every `cycle` seconds."""
-    gap = SEPARATION * max(float(np.abs(start.y / ode.scales)[:4].max()), 1e-3)
+    gap = SEPARATION * max(float(np.abs(start.y / ode.scales)[: ode.motion_states or None].max()), 1e-3)
     offset = np.random.default_rng(0).normal(size=start.y.size) * ode.scales
     neighbour = Shadow(ode, start.y + gap * offset)
     run = CompiledRun(ode, start, watch, TOLERANCE, reference, [neighbour], time)
@@ -56,12 +54,12 @@ def largest_exponent(
 
 
 def name_irregular(
-    ode: SwitchedODE, start: State, time: float, reference: State, watch: Watch, rows: Array, cycle: float
+    ode: SwitchedODE, start: State, time: float, reference: State, watch: Watch, swings: Swings
 ) -> tuple[Literal["quasi-periodic", "chaotic"], float] | None:
-    """The kind of motion and its exponent, or None where the evidence is thin. `rows` are the latest ones."""
-    if len(rows) < FEWEST_POINTS or is_drifting(rows):
+    """The kind of motion and its exponent, or None where the evidence is thin."""
+    if len(swings) < FEWEST_POINTS or swings.is_drifting:
         return None
-    points = rows[:, [PLUNGE_THEN, PEAK, PLUNGE_RATE_THEN]] / ode.scales[[PLUNGE, PITCH, PLUNGE_RATE]]
+    points = swings.section_points / ode.scales[: 2 * watch.coordinates]
     early, late = np.array_split(points, 2)
     extent = float(np.linalg.norm(np.ptp(points, axis=0)))
     returns = np.linalg.norm(late[:, None] - early, axis=2).min(axis=1)
@@ -71,7 +69,7 @@ def name_irregular(
     onward = duplicate(watch)
     onward.rows = onward.period_rows = onward.verdict = 0
     onward.stop_when_settled = False
-    exponent = largest_exponent(ode, start, time, cycle, reference, onward)
+    exponent = largest_exponent(ode, start, time, swings.duration / swings.count, reference, onward)
     if exponent.ending in (REPEATING, UNBOUNDED):
         return None
     stretch = exponent.value * exponent.duration

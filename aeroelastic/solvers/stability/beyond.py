@@ -8,21 +8,23 @@ import numpy as np
 from aeroelastic.aero.model import StateSpaceModel
 from aeroelastic.arrays import ComplexArray
 from aeroelastic.case.inputs import state_space_system
-from aeroelastic.case.schema import Case
+from aeroelastic.case.schema import Case, structure_of
 from aeroelastic.errors import ComputationError
 from aeroelastic.progress import progress
-from aeroelastic.solvers.settling.follow import Outcome, Plan, follow, static_position
+from aeroelastic.solvers.settling.disturbance import Disturbance, smallest_disturbance
+from aeroelastic.solvers.settling.follow import Outcome, follow
+from aeroelastic.solvers.settling.plan import Plan
+from aeroelastic.solvers.settling.settled import swing_deg
 from aeroelastic.solvers.stability.boundary import Boundary
 from aeroelastic.solvers.stability.crossings import Crossing
 from aeroelastic.solvers.stability.eigenvalues import Eigenvalues
 from aeroelastic.solvers.stability.equilibrium import EquilibriumPath
 from aeroelastic.solvers.stability.search import crossings_of, spectrum_of
 from aeroelastic.system.coupled import System
-from aeroelastic.system.coupling import FIRST_AIR_STATE, PITCH
 from aeroelastic.system.ode import State
 
 TIP = radians(0.01)
-PAST_DIVERGENCE = 1.001
+PAST_DIVERGENCE, PAST_FLUTTER = 1.001, 1.1
 RELEASES = (radians(15.0), radians(-5.0))
 """Twists from the equilibrium, positive towards stall."""
 SPEED_RATIO, FIRST_STEP, PRECISION = 1.25, 0.08, 5e-4
@@ -38,10 +40,22 @@ class Beyond(NamedTuple):
     lowest_cycle_speed: float | None = None
     cycles_sought: bool = False
     subcritical: bool = False
+    friction_threshold: Disturbance | None = None
 
 
 def look_beyond(case: Case, boundary: Boundary, threshold_deg: float) -> Beyond:
     """`threshold_deg` is the pitch amplitude that counts as a cycle."""
+    found, speed = (
+        _without_friction(case, boundary, threshold_deg),
+        PAST_FLUTTER * (boundary.flutter_speed or inf),
+    )
+    if structure_of(case).grips and boundary.method == "p" and speed < boundary.highest:
+        threshold = smallest_disturbance(state_space_system(case, boundary.model, speed, "flutter"))
+        return found._replace(friction_threshold=threshold)
+    return found
+
+
+def _without_friction(case: Case, boundary: Boundary, threshold_deg: float) -> Beyond:
     model, flutter, spectrum = boundary.model, boundary.flutter, boundary.spectrum
     if boundary.path.is_linear or boundary.method == "simulation":
         return Beyond()
@@ -55,10 +69,10 @@ def look_beyond(case: Case, boundary: Boundary, threshold_deg: float) -> Beyond:
     near = boundary.path.nears_stall_at(end) or (boundary.diverges_first and boundary.divergence_speed)
     if model.has_stall and near and near <= end:
         system = state_space_system(case, model, end, "flutter")
-        slowest = SLOWEST_STREAM * system.structure.semichord * 2.0 * pi / system.structure.periods[1]
+        slowest = SLOWEST_STREAM * system.structure.semichord * system.structure.lower_frequency
         return Beyond(buckled, _lowest_cycle(system, max(near / 2.0, slowest), end, threshold_deg), True)
     structure = spectrum.structure
-    curved = not ((structure.plunge.is_straight and structure.pitch.is_straight) or structure.pitch.gap)
+    curved = not (structure.is_straight or structure.can_go_slack or structure_of(case).grips)
     if flutter and curved and not (boundary.diverges_first or flutter.simulated or boundary.has_artefact):
         system = spectrum.system.at(flutter.speed)
         return Beyond(subcritical=flutter.speed > boundary.lowest and _is_subcritical(system, flutter))
@@ -73,13 +87,13 @@ def _buckled_flutter(case: Case, boundary: Boundary) -> Crossing | None:
     lowest, found = PAST_DIVERGENCE * (boundary.divergence_speed or inf), []
     for tip in (TIP, -TIP) if lowest < boundary.highest else ():
         spectrum = spectrum_of(case, model, "p" if boundary.method == "p" else "pk", tip=tip)
-        path = EquilibriumPath(spectrum, model, case.air.density, lowest, boundary.highest)
+        path = EquilibriumPath(spectrum, model, lowest, boundary.highest)
         highest = path.end().speed
         for each in crossings_of(spectrum, lowest, highest) if highest > lowest else ():
-            moved = abs((spectrum.twist(each.speed) or 0.0) - (boundary.spectrum.twist(each.speed) or 0.0))
+            moved = abs((path.incidence(each.speed) or 0.0) - (boundary.path.incidence(each.speed) or 0.0))
             if each.kind == "divergence":
                 break  # A softening spring has no balance to fall to.
-            if each.destabilising and moved > TIP:
+            if each.destabilising and moved > TIP / 2.0:
                 found.append(each)
     return min(found, key=lambda each: each.speed, default=None)
 
@@ -94,13 +108,13 @@ def _lowest_cycle(system: System, lowest: float, highest: float, threshold_deg: 
         except ComputationError:
             return None
         settled = outcome.settled
-        large = settled.motion == "growing" or (settled.pitch_amplitude_deg or 0.0) >= threshold_deg
+        large = settled.motion == "growing" or swing_deg(moved.structure, settled) >= threshold_deg
         return outcome if large and not outcome.fading else None
 
     def released(speed: float) -> Outcome | None:
         moved = system.at(speed)
-        rest = static_position(moved)
-        towards_stall = np.copysign(np.eye(FIRST_AIR_STATE)[PITCH], rest[PITCH] + moved.structure.preset)
+        rest = moved.rest_position()
+        towards_stall = moved.structure.twisted(np.copysign(1.0, sum(moved.coupling.held_angles(rest))))
         outcomes = (sustained(moved, moved.released(rest + twist * towards_stall)) for twist in RELEASES)
         return next(filter(None, outcomes), None)
 
@@ -122,7 +136,7 @@ def _is_subcritical(system: System, flutter: Crossing) -> bool:
     matrix = ode.jacobian(rest)
     roots, vectors = np.linalg.eig(matrix)
     index = int(np.argmin(np.abs(roots - 2j * pi * flutter.frequency_hz)))
-    mode = vectors[:, index] * SMALL_SWING / np.abs(vectors[:, index] / ode.scales)[:FIRST_AIR_STATE].max()
+    mode = vectors[:, index] * SMALL_SWING / np.abs(vectors[:, index] / ode.scales)[: ode.motion_states].max()
     turns = np.exp(2j * pi * np.arange(PHASES) / PHASES)[:, None]
 
     def nonlinear_harmonics(swing: ComplexArray) -> ComplexArray:

@@ -16,6 +16,7 @@ from aeroelastic.solvers.stability.eigenvalues import Eigenvalues
 from aeroelastic.solvers.stability.equilibrium import EquilibriumPath
 from aeroelastic.solvers.stability.search import choose_method, crossings_of, search_range, spectrum_of
 from aeroelastic.solvers.stability.spectrum import Spectrum
+from aeroelastic.structure.section import Linearisation
 
 ONSET_AMPLITUDE_DEG = 1.0
 SAME_DIVERGENCE = 1e-3
@@ -36,6 +37,8 @@ class Boundary:
     cut_short: bool = False
     """Whether `highest` is where the equilibrium leaves every model's range."""
     smoothed_divergence: float | None = None
+    has_friction: bool = False
+    """Whether the case has any, which the roots leave out."""
 
     @property
     def flutter(self) -> Crossing | None:
@@ -91,10 +94,10 @@ def find_boundary(
     method: str | None = None,
     highest: float | None = None,
     onset_amplitude_deg: float | None = ONSET_AMPLITUDE_DEG,
-    in_gap: bool = False,
+    way: Linearisation = Linearisation.ENGAGED,
     also: Array | None = None,
 ) -> Boundary:
-    """Search from nearly still air to `highest`. With freeplay the spring is engaged, unless `in_gap`.
+    """Search from nearly still air to `highest`.
 
     With no `onset_amplitude_deg`, a stalled equilibrium is not simulated. `also` holds speeds to look at.
     """
@@ -106,12 +109,14 @@ def find_boundary(
 
     # An instability is judged by its whole band, so the search goes to the ceiling whatever was asked.
     lowest, ceiling = min(lowest, asked / 2.0), max(ceiling, asked)
-    spectrum = spectrum_of(case, model, method, in_gap)
-    path = EquilibriumPath(spectrum, model, case.air.density, lowest, ceiling)
+    spectrum = spectrum_of(case, model, method, way)
+    if spectrum.rest(lowest) is None:
+        spectrum.statics(lowest).rest(way)  # Its error names the coordinate.
+    path = EquilibriumPath(spectrum, model, lowest, ceiling)
     ceiling = (end := path.end()).speed
     crossings, warnings = crossings_of(spectrum, lowest, ceiling, also) + end.crossings, list[str]()
     if (twin := model.incompressible_twin()) is not None:
-        other = spectrum_of(case, twin, "p" if method == "p" else "pk", in_gap)
+        other = spectrum_of(case, twin, "p" if method == "p" else "pk", way)
         crossings, warnings = mark_artefacts(
             crossings, other, lowest, ceiling, case.air.speed_of_sound, asked
         )
@@ -120,15 +125,17 @@ def find_boundary(
     boundary = Boundary(
         model, method, lowest, highest, crossings, spectrum, path, warnings, ceiling < asked and not end.folds
     )
-    if in_gap:
+    if way is not Linearisation.ENGAGED:
         return boundary
     if model.has_stall and isinstance(spectrum, Eigenvalues) and onset_amplitude_deg:
         boundary = _with_stall_onset(boundary, spectrum, ceiling, onset_amplitude_deg)
-    return _with_smoothed_divergence(boundary, asked)
+    return _completed(boundary, case, asked)
 
 
 def boundary_warnings(boundary: Boundary) -> list[str]:
-    return boundary.warnings + range_warnings(boundary.model, [boundary.condition])
+    rest = boundary.spectrum.rest(boundary.last_stable_speed)
+    stretched = boundary.spectrum.structure.range_warnings(rest.y, rest.y) if rest else []
+    return boundary.warnings + range_warnings(boundary.model, [boundary.condition]) + stretched
 
 
 def root_boundary(case: Case, model: Model, highest: float | None = None) -> Boundary:
@@ -148,9 +155,7 @@ def _by_simulation(case: Case, model: SteppedModel, asked: float) -> Boundary:
         # The search ends at the first instability, so the artefact would hide the real one.
         model, artefacts = twin, [each for each in attached.crossings if each.artefact]
         warnings = [*attached.artefact_warnings, f"The speeds of '{model.name}' are those with that option."]
-    structure = structure_of(case)
-    engaged = replace(structure, pitch=replace(structure.pitch, gap=None))
-    spectrum = IdentifiedRoots(SteppedSystem(engaged, case.air.density, model, asked))
+    spectrum = IdentifiedRoots(SteppedSystem(structure_of(case).engaged(), case.air.density, model, asked))
     lowest = min(search_range(case)[1] / 40.0, asked / 2.0)
     while not spectrum.resolves(lowest):
         lowest *= 1.05
@@ -159,7 +164,7 @@ def _by_simulation(case: Case, model: SteppedModel, asked: float) -> Boundary:
                 f"The step of '{model.name}' is too long for this section's modes below {asked:.4g} m/s. "
                 "Search to a higher speed, or choose another model."
             )
-    path = EquilibriumPath(spectrum, model, case.air.density, lowest, asked)
+    path = EquilibriumPath(spectrum, model, lowest, asked)
     highest = (end := path.end()).speed
     found = spectrum.first_crossing(lowest, highest) or end.crossings
     crossings = sorted(artefacts + found, key=lambda each: each.speed)
@@ -178,15 +183,19 @@ def _by_simulation(case: Case, model: SteppedModel, asked: float) -> Boundary:
         warnings,
         highest < asked and not end.folds,
     )
-    return _with_smoothed_divergence(boundary, asked)
+    return _completed(boundary, case, asked)
 
 
-def _with_smoothed_divergence(boundary: Boundary, asked: float) -> Boundary:
+def _completed(boundary: Boundary, case: Case, asked: float) -> Boundary:
     crossed = boundary.divergence_speed
     end = crossed * (1.0 - SAME_DIVERGENCE) if crossed else asked
     if boundary.method == "simulation":
         end = min(end, boundary.flutter_speed or end)
-    return replace(boundary, smoothed_divergence=boundary.path.smoothed_divergence(end))
+    return replace(
+        boundary,
+        smoothed_divergence=boundary.path.smoothed_divergence(end),
+        has_friction=bool(structure_of(case).grips),
+    )
 
 
 def _with_stall_onset(

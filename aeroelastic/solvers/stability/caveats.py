@@ -28,10 +28,12 @@ def caveats(boundary: Boundary, beyond: "Beyond | None" = None, swept: bool = Fa
     ]
     if beyond and beyond.subcritical:
         lines.append(f"Flutter is subcritical, so limit cycles exist below it: {_settled_by(boundary)}.")
-    if boundary.spectrum.structure.pitch.gap and not swept:
+    if boundary.spectrum.structure.can_go_slack and not swept:
         lines.append(
             f"With freeplay, limit cycles can exist far below the flutter speed: {_settled_by(boundary)}."
         )
+    if boundary.has_friction:
+        lines.append(_friction(boundary, beyond))
     if boundary.cut_short and not boundary.flutter:
         incidence = degrees(boundary.path.incidence(boundary.highest) or 0.0)
         lines.append(
@@ -46,6 +48,13 @@ def _settled_by(boundary: Boundary, command: str = "branch") -> str:
         return "run `sweep`"
     in_time = isinstance(boundary.model, StateSpaceModel)
     return f"run `{command}`" if in_time else f"run `{command} --aero edwards`"
+
+
+def _friction(boundary: Boundary, beyond: "Beyond | None") -> str:
+    line = "Friction is left out of these speeds. It holds small motions at any speed, so above flutter it takes a disturbance to start one"
+    if found := beyond and beyond.friction_threshold:
+        line += f": at {found.speed:.4g} m/s, {found.describe()}"
+    return f"{line}. For the threshold at any speed, {_settled_by(boundary, 'branch --speed V')}."
 
 
 def _from_the_start(boundary: Boundary) -> str | None:

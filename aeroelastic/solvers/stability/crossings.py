@@ -27,7 +27,7 @@ class Crossing:
     destabilising: bool
     """Whether the root becomes unstable as the speed rises."""
     mode: int | None = None
-    """1 or 2, in order of wind-off frequency; None for a root of the air's own."""
+    """From 1, in order of wind-off frequency; None for a root of the air's own."""
     artefact: bool = False
     """Whether it vanishes with incompressible attached flow."""
     stalled: bool = False

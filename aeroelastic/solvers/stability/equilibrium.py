@@ -12,7 +12,7 @@ from aeroelastic.aero.limits import DEEPEST_STALL, attached_range
 from aeroelastic.aero.model import Model
 from aeroelastic.solvers.stability.crossings import Crossing
 from aeroelastic.solvers.stability.spectrum import Spectrum
-from aeroelastic.system.coupling import PITCH, air_forces, section_parameters
+from aeroelastic.structure.coordinate import PITCH
 
 NEAR_STALL = 2.0 / 3.0
 """The share of the way from zero lift to the stall angle from which a modest swing reaches stall."""
@@ -20,7 +20,6 @@ LEAST_TWIST = radians(10.0)
 """A section that is preset deep in stall is still followed through this much twist."""
 PRECISION, END_PRECISION = 1e-3, 1e-6
 LEAST_SNAP = radians(1.0)
-SLOPE_STEP = 1e-5
 DIVERGENCE_SCAN_POINTS = 12
 
 
@@ -35,22 +34,19 @@ class End(NamedTuple):
 
 
 class EquilibriumPath:
-    def __init__(
-        self, spectrum: Spectrum, model: Model, density: float, lowest: float, highest: float
-    ) -> None:
-        self._spectrum, self._model, self._density = spectrum, model, density
+    def __init__(self, spectrum: Spectrum, model: Model, lowest: float, highest: float) -> None:
+        self._spectrum, self._model = spectrum, model
         self._speeds = [lowest, highest] if spectrum.is_unloaded else spectrum.scan(lowest, highest).tolist()
         self._untwisted = spectrum.structure.preset - model.inflow_angle
 
     @property
     def is_linear(self) -> bool:
         """If so, the roots do not depend on where the section rests."""
-        structure = self._spectrum.structure
-        return self._model.linear and structure.plunge.is_straight and structure.pitch.is_straight
+        return self._model.linear and self._spectrum.structure.is_straight
 
     def incidence(self, speed: float) -> float | None:
-        twist = self._spectrum.twist(speed)
-        return None if twist is None else self._untwisted + twist
+        rest = self._spectrum.rest(speed)
+        return None if rest is None else rest.pitch + rest.flap_incidence - self._model.inflow_angle
 
     def _zero_lift(self, speed: float) -> float:
         airfoil = self._model.setting.airfoil
@@ -103,14 +99,10 @@ class EquilibriumPath:
         return End(found[0], self._spectrum.is_lost(found[1]) or abs(after - before) > LEAST_SNAP)
 
     def _lost_stiffness(self, speed: float) -> float:
-        """The slope of the air's moment at zero lift over that of the spring, less one."""
-        structure, pitch = self._spectrum.structure, self._zero_lift(speed) + self._model.inflow_angle
-        section = section_parameters(structure, self._density, speed)
-        up, down = (
-            air_forces(section, self._model.steady_loads(speed, pitch + step))[PITCH]
-            for step in (SLOPE_STEP, -SLOPE_STEP)
-        )
-        return float((up - down) / (2.0 * SLOPE_STEP * structure.stiffnesses[PITCH]) - 1.0)
+        """With the springs unstretched, and the air's slopes those at zero lift."""
+        structure = self._spectrum.structure
+        turn = self._zero_lift(speed) - self._untwisted if PITCH in structure.places else 0.0
+        return self._spectrum.statics(speed).lost_stiffness(structure.twisted(turn), structure.slopes[0])
 
     def smoothed_divergence(self, end: float) -> float | None:
         """Where the section would diverge if nothing loaded it, up to `end`.

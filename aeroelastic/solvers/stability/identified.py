@@ -1,6 +1,5 @@
 """Roots of a section with a time-stepped model, identified from short simulations."""
 
-from functools import cache
 from math import radians
 
 import numpy as np
@@ -8,11 +7,11 @@ from scipy.optimize import brentq
 
 from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.progress import progress
-from aeroelastic.solvers.settling.follow import Plan, begin, release
+from aeroelastic.solvers.settling.follow import begin
+from aeroelastic.solvers.settling.plan import Plan
 from aeroelastic.solvers.stability.crossings import Crossing
 from aeroelastic.solvers.stability.spectrum import MISSING, Spectrum
-from aeroelastic.system.coupling import PITCH
-from aeroelastic.system.statics import NoEquilibriumError
+from aeroelastic.system.statics import Statics
 from aeroelastic.system.stepped import SteppedSystem
 
 DISTURBANCE = radians(0.05)
@@ -37,13 +36,17 @@ class IdentifiedRoots(Spectrum):
     def __init__(self, system: SteppedSystem) -> None:
         super().__init__(system.structure)
         self.system = system
-        self._rest = cache(lambda speed: system.at(speed).rest_position())
+        self._shapes: dict[float, tuple[ComplexArray, ComplexArray]] = {}
 
-    def twist(self, speed: float) -> float | None:
-        try:
-            return float(self._rest(speed)[PITCH])
-        except NoEquilibriumError:
-            return None
+    def statics(self, speed: float) -> Statics:
+        return self.system.at(speed).statics
+
+    def shape(self, speed: float, frequency_hz: float) -> ComplexArray:
+        self.at(speed)
+        roots, shapes = self._shapes.get(speed, (np.zeros(1), self.structure.twisted(1.0)[:, None]))
+        return np.asarray(
+            shapes[: len(self.structure.coordinates), np.argmin(np.abs(roots - 2j * np.pi * frequency_hz))]
+        )
 
     def resolves(self, speed: float) -> bool:
         return self.structure.periods[0] >= FEWEST_STEPS_PER_PERIOD * self.system.at(speed).time_step
@@ -53,34 +56,33 @@ class IdentifiedRoots(Spectrum):
 
     def _identify(self, system: SteppedSystem) -> ComplexArray:
         shorter, longer = self.structure.periods
-        start, duration = self._rest(system.speed).copy(), PERIODS * longer
-        limit = abs(start[PITCH]) + LINEAR_RANGE * DISTURBANCE
-        start[:2] += DISTURBANCE * system.scales[:2]
-        run = begin(system, release(system, start), Plan(duration=duration))
-        run.watch.pitch_limit = limit
+        scales, count, duration = self.structure.scales, len(self.structure.coordinates), PERIODS * longer
+        start = system.rest_position().copy()
+        limits = np.abs(start[:count]) + LINEAR_RANGE * DISTURBANCE * scales[:count]
+        start[:count] += DISTURBANCE * scales[:count]
+        run = begin(system, system.released(start), Plan(duration=duration))
+        run.watch.limits[self.structure.watched] = limits[self.structure.watched]
         interval = system.time_step * max(1, int(shorter / SAMPLES_PER_PERIOD / system.time_step))
-        states = run.advance(duration, np.arange(0.0, duration, interval)).states / system.scales
+        states = run.advance(duration, np.arange(0.0, duration, interval)).states / scales
         # Differences take out the equilibrium.
         changes = np.diff(states[len(states) // 2 if len(states) > 24 else 0 :], axis=0)
-        roots = np.full(4, MISSING)
+        roots = np.full(scales.size, MISSING)
         if len(changes) < 3:
             roots[0] = np.log(LINEAR_RANGE) / run.time
             return roots
         left, sizes, right = np.linalg.svd(changes[:-1], full_matrices=False)
         rank = int((sizes > NOISE * sizes[0]).sum())
-        multipliers = np.linalg.eigvals(left[:, :rank].T @ changes[1:] @ right[:rank].T / sizes[:rank])
+        multipliers, vectors = np.linalg.eig(right[:rank] @ changes[1:].T @ left[:, :rank] / sizes[:rank])
         roots[:rank] = np.log(multipliers.astype(complex)) / interval
+        self._shapes[system.speed] = roots[:rank], scales[:, None] * (right[:rank].T @ vectors)
         return roots
 
     def _lost_stiffness(self, speed: float) -> float:
         """Positive past divergence. A slow real root is lost among the wake's, so statics decide this."""
-        if self.twist(speed) is None:
+        if (rest := self.rest(speed)) is None:
             return 1.0
-        system = self.system.at(speed)
-        probe = np.array([0.0, 1e-2 * DISTURBANCE, 0.0, 0.0])
-        rest = self._rest(speed)
-        up, down = (system.net_forces(y, system.start(y)[1])[PITCH] for y in (rest + probe, rest - probe))
-        return float((up - down) / (2.0 * probe[PITCH] * self.structure.stiffnesses[PITCH]))
+        statics, count = self.statics(speed), len(self.structure.coordinates)
+        return statics.lost_stiffness(rest.y, -statics.element_slopes(rest)[:count, :count])
 
     def _fastest_oscillation(self, speed: float) -> complex:
         roots = self.at(speed)

@@ -13,13 +13,25 @@ from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.errors import InputError
 from aeroelastic.solvers.stability.spectrum import MISSING, Spectrum
 from aeroelastic.system.harmonic import HarmonicEquations, HarmonicSystem
-from aeroelastic.system.statics import NoEquilibriumError
+from aeroelastic.system.statics import Rest, Statics
 
-MOST_ROOTS = 12
+MOST_ROOTS = 24
 SCAN_POINTS = 80
 SECANT_STEPS, MATCHED = 7, 1e-12
 LOWEST_FREQUENCY = 0.01
 """As a share of the lower natural frequency. Slower motion is divergence, which `StaticMargin` finds."""
+
+
+def quadratic_roots(constant: ComplexArray, linear: ComplexArray | Array) -> ComplexArray:
+    """The p of p²x = (constant + linear·p) x, for each of a stack of matrices."""
+    count = constant.shape[-1]
+    matrix = np.zeros((len(constant), 2 * count, 2 * count), dtype=complex)
+    matrix[:, :count, count:], matrix[:, count:, :count], matrix[:, count:, count:] = (
+        np.eye(count),
+        constant,
+        linear,
+    )
+    return np.asarray(np.linalg.eigvals(matrix), dtype=np.complex128)
 
 
 class HarmonicSpectrum(Spectrum):
@@ -27,14 +39,16 @@ class HarmonicSpectrum(Spectrum):
         super().__init__(system.structure)
         self.system = system
 
-    def twist(self, speed: float) -> float | None:
-        try:
-            return self.system.rest(speed).pitch
-        except NoEquilibriumError:
-            return None
+    def statics(self, speed: float) -> Statics:
+        return self.system.statics(speed)
 
-    def is_lost(self, speed: float) -> bool:
-        return super().is_lost(speed) or self.system.rest(speed).opposed
+    def _find_rest(self, speed: float) -> Rest:
+        return self.system.rest(speed)
+
+    def shape(self, speed: float, frequency_hz: float) -> ComplexArray:
+        units = self.structure.stiffnesses**-0.5
+        impedance = self.system.at(speed).impedance(2.0 * np.pi * frequency_hz) * np.outer(units, units)
+        return np.asarray(np.linalg.svd(impedance)[2][-1].conj() * units)
 
 
 class StaticMargin(HarmonicSpectrum):
@@ -43,28 +57,43 @@ class StaticMargin(HarmonicSpectrum):
     def _solve(self, speeds: Array) -> ComplexArray:
         margins = np.full((speeds.size, 1), complex(self.scale))
         for row, speed in zip(margins, speeds.tolist(), strict=True):
-            if self.twist(speed) is not None:
-                equations = self.system.at(speed)
-                stiffness = equations.stiffness - equations.air(np.zeros(1))[0].real
-                row[0] = -self.scale * np.linalg.det(stiffness) / self.structure.stiffnesses.prod()
+            if self.rest(speed) is not None:
+                row[0] = -self.scale * np.linalg.det(
+                    self._stiffness(self.system.at(speed)) / self.structure.stiffnesses
+                )
         return margins
+
+    def _stiffness(self, equations: HarmonicEquations) -> Array:
+        """A coordinate that may rest anywhere resists only a rate, or else an acceleration."""
+        stiffness, creeping = equations.impedance(0.0).real, 1e-7 * self.scale
+        for place, unit in enumerate(self.structure.stiffnesses):
+            if np.abs(stiffness[:, place]).max() < 1e-9 * unit * (
+                not self.structure.sprung[place] or self.structure.can_go_slack
+            ):
+                damping = equations.impedance(creeping).imag[:, place] / creeping
+                stiffness[:, place] = (
+                    damping * self.scale if damping.any() else equations.mass[:, place] * self.scale**2
+                )
+        return np.asarray(stiffness)
 
 
 class MatchedRoots(HarmonicSpectrum):
     @abstractmethod
     def _branches(self, equations: HarmonicEquations, frequency: Array) -> ComplexArray:
-        """Two numbers for each trial frequency, in a continuous order. A root has that frequency as its ω."""
+        """A number for each coordinate and trial frequency, in a continuous order. A root has that frequency as its ω."""
 
     def _solve(self, speeds: Array) -> ComplexArray:
         roots = np.full((speeds.size, MOST_ROOTS), MISSING)
         for row, speed in zip(roots, speeds.tolist(), strict=True):
-            if self.twist(speed) is not None:
+            if self.rest(speed) is not None:
                 found = sorted(self._match(self.system.at(speed)), key=lambda root: -root.real)[:MOST_ROOTS]
                 row[: len(found)] = found
         return roots
 
     def _match(self, equations: HarmonicEquations) -> list[complex]:
-        stiffness = np.abs(equations.stiffness) + np.abs(equations.air(np.zeros(1))[0])
+        stiffness = np.maximum(
+            np.abs(equations.stiffness), np.diag(self.structure.stiffnesses * ~self.structure.sprung)
+        ) + np.abs(equations.air(np.zeros(1))[0])
         highest = 3.0 * np.sqrt(
             np.abs(np.linalg.eigvals(np.abs(np.linalg.inv(equations.mass)) @ stiffness)).max()
         )
@@ -107,12 +136,10 @@ class PKRoots(MatchedRoots):
         apparent = equations.apparent_mass
         air = equations.air(frequency) - frequency[:, None, None] ** 2 * apparent
         inverse = np.linalg.inv(equations.mass + apparent)
-        matrix = np.zeros((frequency.size, 4, 4), dtype=complex)
-        matrix[:, :2, 2:] = np.eye(2)
-        matrix[:, 2:, :2] = inverse @ (air - equations.stiffness - 1j * equations.hysteresis)
-        matrix[:, 2:, 2:] = -inverse @ equations.damping
-        roots = np.asarray(np.linalg.eigvals(matrix), dtype=np.complex128)
-        return np.take_along_axis(roots, np.argsort(roots.imag, axis=1)[:, 2:], axis=1)
+        roots = quadratic_roots(
+            inverse @ (air - equations.stiffness - 1j * equations.hysteresis), -inverse @ equations.damping
+        )
+        return np.take_along_axis(roots, np.argsort(roots.imag, axis=1)[:, len(inverse) :], axis=1)
 
 
 class KRoots(MatchedRoots):

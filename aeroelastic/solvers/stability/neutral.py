@@ -13,6 +13,7 @@ from scipy.optimize import root
 
 from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.solvers.stability.crossings import Crossing
+from aeroelastic.solvers.stability.matched import quadratic_roots
 from aeroelastic.system.harmonic import HarmonicEquations, HarmonicSystem
 from aeroelastic.system.statics import NoEquilibriumError
 
@@ -29,13 +30,11 @@ SLOWEST = 1e-3
 
 def _frequencies(equations: HarmonicEquations, k: Array, rate: float) -> ComplexArray:
     """For each k, the ω of (ω² (M + A/ω²) − iωC − K (1 + ig)) x = 0. `rate` is V/b."""
-    own, count = k * rate, len(equations.mass)
+    own = k * rate
     inverse = np.linalg.inv(equations.mass + equations.air(own) / own[:, None, None] ** 2)
-    matrix = np.zeros((own.size, 2 * count, 2 * count), dtype=complex)
-    matrix[:, :count, count:] = np.eye(count)
-    matrix[:, count:, :count] = inverse @ (equations.stiffness + 1j * equations.hysteresis)
-    matrix[:, count:, count:] = inverse @ (1j * equations.damping)
-    return np.asarray(np.linalg.eigvals(matrix))
+    return quadratic_roots(
+        inverse @ (equations.stiffness + 1j * equations.hysteresis), inverse @ (1j * equations.damping)
+    )
 
 
 def _guesses(
@@ -95,7 +94,9 @@ def _reduced_frequencies(system: HarmonicSystem, slow: float, fast: float) -> Ar
         hardening = max(*np.abs(np.diag(system.at(fast / 1.1).stiffness)) / structure.stiffnesses, 1.0) ** 0.5
     low, high = (
         structure.semichord
-        * structure.natural_frequencies()[[0, -1]]
+        * 2.0
+        * np.pi
+        / np.array(structure.periods[::-1])
         * FREQUENCY_REACH
         / [fast, slow / hardening]
     )
@@ -104,7 +105,7 @@ def _reduced_frequencies(system: HarmonicSystem, slow: float, fast: float) -> Ar
 
 def neutral_points(system: HarmonicSystem, lowest: float, highest: float) -> list[Crossing]:
     """In order of speed."""
-    slowest = SLOWEST * 2.0 * np.pi / system.structure.periods[1]
+    slowest = SLOWEST * system.structure.lower_frequency
     frozen = np.geomspace(lowest, highest, FROZEN_SPEEDS)
     reach = np.inf if system.is_similar_at_every_speed else 1.2 * frozen[1] / frozen[0]
     points: list[Crossing] = []

@@ -13,6 +13,7 @@ from aeroelastic.errors import InputError, suggest
 from aeroelastic.solvers.stability.crossings import Crossing, find_crossings, unstable_from_the_start
 from aeroelastic.solvers.stability.eigenvalues import Eigenvalues
 from aeroelastic.solvers.stability.spectrum import Spectrum
+from aeroelastic.structure.section import Linearisation
 
 Method = Literal["p", "pk", "k"]
 
@@ -27,9 +28,9 @@ def search_range(case: Case) -> tuple[float, float]:
     structure = structure_of(case)
     shorter, longer = structure.periods
     circle = 2.0 * pi * structure.semichord
-    mass_ratio = structure.plunge_mass / (pi * case.air.density * structure.semichord**2)
     highest = min(
-        CEILING * circle / shorter * sqrt(max(mass_ratio, 4.0)), HIGHEST_MACH * case.air.speed_of_sound
+        CEILING * circle / shorter * sqrt(max(structure.mass_ratio, 4.0)),
+        HIGHEST_MACH * case.air.speed_of_sound,
     )
     return min(FLOOR * circle / longer, 0.01 * highest), float(f"{highest:.3g}")
 
@@ -42,22 +43,24 @@ def choose_method(case: Case, model: Model, method: str | None) -> str:
         raise refusal(model, "flutter's p method", StateSpaceModel)
     if method in ("pk", "k"):
         linear_model(model, f"flutter's {method} method")
-    hysteretic = case.plunge.structural_damping or case.pitch.structural_damping
+    hysteretic = bool(structure_of(case).hysteresis.any())
     if method is None and (isinstance(model, FrequencyModel) or (hysteretic and model.linear)):
         return "pk"
     return method or ("simulation" if isinstance(model, SteppedModel) else "p")
 
 
-def spectrum_of(case: Case, model: Model, method: str, in_gap: bool = False, tip: float = 0.0) -> Spectrum:
-    """About the equilibrium that `find_rest` gives with `in_gap` and `tip`."""
+def spectrum_of(
+    case: Case, model: Model, method: str, way: Linearisation = Linearisation.ENGAGED, tip: float = 0.0
+) -> Spectrum:
+    """About the equilibrium that `Statics.rest` gives with `way` and `tip`."""
     typical = search_range(case)[1] / 10.0
     if method == "p":
-        return Eigenvalues(state_space_system(case, model, typical, "flutter's p method"), in_gap, tip)
+        return Eigenvalues(state_space_system(case, model, typical, "flutter's p method"), way, tip)
     from aeroelastic.solvers.stability.matched import KRoots, PKRoots
     from aeroelastic.system.harmonic import HarmonicSystem
 
     linear = linear_model(model, f"flutter's {method} method")
-    system = HarmonicSystem(structure_of(case), case.air.density, linear, in_gap, tip)
+    system = HarmonicSystem(structure_of(case), case.air.density, linear, way, tip)
     return PKRoots(system) if method == "pk" else KRoots(system, typical)
 
 

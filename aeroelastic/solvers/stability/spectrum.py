@@ -1,12 +1,15 @@
 """The roots of the linearised section against speed, by whichever method."""
 
 from abc import ABC, abstractmethod
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
 
 from aeroelastic.arrays import Array, ComplexArray
-from aeroelastic.structure.section import Structure
+from aeroelastic.structure.coordinate import PITCH
+from aeroelastic.structure.section import Linearisation, Structure
+from aeroelastic.system.statics import NoEquilibriumError, Rest, Statics
 
 MISSING = complex(np.nan, np.nan)
 
@@ -20,22 +23,44 @@ class Spectrum(ABC):
     """True if the equilibrium is known to be the same at every speed."""
     scan_points: int = 64
 
-    def __init__(self, structure: Structure) -> None:
-        self.structure = structure
-        self.scale = 2.0 * np.pi / structure.periods[1]
+    def __init__(
+        self, structure: Structure, way: Linearisation = Linearisation.ENGAGED, tip: float = 0.0
+    ) -> None:
+        """About the equilibrium that `Statics.rest` gives with `way` and `tip`."""
+        self.structure, self.scale, self.way, self.tip = structure, structure.lower_frequency, way, tip
         self._known: dict[float, ComplexArray] = {}
+        self._rests: dict[float, Rest | None] = {}
 
     @abstractmethod
     def _solve(self, speeds: Array) -> ComplexArray:
         """One row for each speed, of fixed length, filled out with `MISSING`."""
 
     @abstractmethod
+    def statics(self, speed: float) -> Statics: ...
+
+    @abstractmethod
+    def shape(self, speed: float, frequency_hz: float) -> ComplexArray:
+        """Each coordinate's complex amplitude in the mode that is nearest to neutral at this frequency."""
+
+    def _find_rest(self, speed: float) -> Rest:
+        return self.statics(speed).rest(self.way, self.tip)
+
+    def rest(self, speed: float) -> Rest | None:
+        """The equilibrium, if there is one."""
+        if speed not in self._rests:
+            self._rests[speed] = None
+            with suppress(NoEquilibriumError):
+                self._rests[speed] = self._find_rest(speed)
+        return self._rests[speed]
+
     def twist(self, speed: float) -> float | None:
-        """Of the equilibrium, if there is one."""
+        rest = self.rest(speed)
+        return None if rest is None else float(self.structure.of(PITCH, rest.y))
 
     def is_lost(self, speed: float) -> bool:
         """Whether the section has no equilibrium that the load pushes it to."""
-        return self.twist(speed) is None
+        rest = self.rest(speed)
+        return rest is None or rest.opposed
 
     def scan(self, lowest: float, highest: float) -> Array:
         """The speeds that a search starts from."""

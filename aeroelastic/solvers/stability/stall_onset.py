@@ -6,11 +6,11 @@ so the onset is taken where the settled pitch amplitude passes a threshold.
 
 from math import radians
 
-from aeroelastic.solvers.settling.follow import Plan, follow
-from aeroelastic.solvers.settling.settled import Settled
+from aeroelastic.solvers.settling.follow import follow
+from aeroelastic.solvers.settling.plan import Plan
+from aeroelastic.solvers.settling.settled import Settled, swing_deg
 from aeroelastic.solvers.stability.crossings import Crossing
 from aeroelastic.system.coupled import System
-from aeroelastic.system.coupling import FIRST_AIR_STATE, PITCH
 
 PRECISION = 3e-4
 DISTURBANCE_SHARE = 0.1
@@ -24,13 +24,11 @@ def find_stall_onset(
 
     def oscillation(speed: float) -> Settled | None:
         moved = system.at(speed)
-        start = moved.rest().y[:FIRST_AIR_STATE]
-        start[PITCH] += radians(DISTURBANCE_SHARE * threshold_deg)
+        structure = moved.structure
+        start = moved.statics.rest().y + structure.twisted(radians(DISTURBANCE_SHARE * threshold_deg))
         settled = follow(moved, moved.released(start), Plan()).settled
         return (
-            settled
-            if settled.motion == "growing" or (settled.pitch_amplitude_deg or 0.0) >= threshold_deg
-            else None
+            settled if settled.motion == "growing" or swing_deg(structure, settled) >= threshold_deg else None
         )
 
     for speed in speeds:
@@ -42,7 +40,7 @@ def find_stall_onset(
             return Crossing(
                 speed,
                 "flutter" if found.frequency_hz else "divergence",
-                found.frequency_hz or 0.0,
+                found.dominant_frequency_hz or 0.0,
                 True,
                 stalled=True,
                 simulated=True,

@@ -1,4 +1,4 @@
-"""Following the two structural modes from still air.
+"""Following the structural modes from still air.
 
 The steps are the tracker's own, shortened wherever the choice of root is in doubt, so labels do not depend on
 the speeds at which they are asked for.
@@ -36,7 +36,7 @@ def assign(
 
 
 class Modes:
-    """The paths of the two modes up to a speed, never stepping past `limit`."""
+    """The paths of the modes up to a speed, never stepping past `limit`."""
 
     def __init__(
         self, spectrum: Spectrum, still_air: ComplexArray, lowest: float, highest: float, limit: float
@@ -48,7 +48,7 @@ class Modes:
         modes, columns = linear_sum_assignment(np.abs(still_air[:, None] - first))
         latest[modes] = first[columns]
         speeds, paths = [lowest], [latest]
-        step, slope, present = LONGEST_STEP / 4.0, np.zeros(2, dtype=complex), np.ones(2, dtype=bool)
+        step, slope, present = LONGEST_STEP / 4.0, 0.0 * latest, np.full(latest.size, True)
         while speeds[-1] < min(highest, limit):
             speed = min(speeds[-1] * (1.0 + step), limit)
             expected = paths[-1] + slope * (speed - speeds[-1])
@@ -66,7 +66,7 @@ class Modes:
         self._speeds, self._paths = np.array(speeds), np.array(paths)
 
     def at(self, speeds: Array) -> ComplexArray:
-        """One row of two roots for each speed."""
+        """One row for each speed, with a root for each mode."""
         expected = np.transpose([np.interp(speeds, self._speeds, path) for path in self._paths.T])
         rows = zip(expected, self._spectrum.roots(speeds), strict=True)
         return np.array([assign(near, roots, self._spectrum.scale)[0] for near, roots in rows])
@@ -76,6 +76,6 @@ class Modes:
         just_past = self.at(np.array([speed * (1.0 + 1e-5)]))[0]
         misses = np.nan_to_num(np.abs(just_past - 2j * np.pi * frequency_hz), nan=np.inf)
         near = np.flatnonzero(misses < 0.02 * self._spectrum.scale)
-        if near.size == 2 and misses.min() > 0.5 * misses.max():
-            return int(np.argmax(just_past.real)) + 1
+        if near.size == 2 and misses[near].min() > 0.5 * misses[near].max():
+            return int(near[np.argmax(just_past.real[near])]) + 1
         return int(np.argmin(misses)) + 1 if near.size else None
