@@ -1,9 +1,11 @@
 """The three kinds of aerodynamic model. An analysis asks which kind it has, never which model."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
 from math import inf, pi
-from typing import Any, ClassVar, Protocol, Self
+from typing import Any, ClassVar, Protocol, Self, TypeVar
 
 import numpy as np
 
@@ -13,6 +15,16 @@ from aeroelastic.aero.motion import Coefficients, Motion, small_angle_coefficien
 from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.errors import InputError
 from aeroelastic.schema import Table
+
+Kept = TypeVar("Kept")
+
+
+def per_speed(method: Callable[[Any, float], Kept]) -> cached_property[Callable[[float], Kept]]:
+    """Keep a method's results at the latest speeds, since a search for rest asks again and again.
+
+    Callers share each result, so one that changes it must take a copy.
+    """
+    return cached_property(lambda model: lru_cache(maxsize=8)(partial(method, model)))
 
 
 @dataclass(frozen=True)

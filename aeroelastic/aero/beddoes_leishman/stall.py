@@ -4,8 +4,6 @@ States: the attached-flow lags; x9, the lagged normal force; x10 and x11, the la
 force and moment; x12, the vortex's normal force; and the vortex clock τ, in semichords of travel.
 """
 
-from collections.abc import Callable
-from functools import cached_property, lru_cache
 from math import cos, pi, radians, sqrt
 
 import numpy as np
@@ -22,6 +20,7 @@ from aeroelastic.aero.beddoes_leishman.separation import (
     separation_root,
     stall_side,
 )
+from aeroelastic.aero.model import per_speed
 from aeroelastic.aero.motion import Coefficients, Motion, incidence_of, resolve_forces
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.jit import jit_inner
@@ -121,11 +120,8 @@ class BeddoesLeishman(AttachedFlowModel):
     linear_part = "beddoes-leishman-linear"
     further_states = ("x9", "x10", "x11", "x12", "vortex_clock")
 
-    @cached_property
-    def _parameters(self) -> Callable[[float], Parameters]:
-        return lru_cache(maxsize=8)(self._pack)
-
-    def _pack(self, speed: float) -> Parameters:
+    @per_speed
+    def _parameters(self, speed: float) -> Parameters:
         constants = self.constants(speed)
         return Parameters.pack(
             attached=self.attached(speed, constants),

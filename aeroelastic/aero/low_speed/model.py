@@ -6,8 +6,8 @@ from 0 at rest to 1 in brisk motion; the stall, from 0 to 1, and its lagged copy
 docs/low-speed-stall.md gives the equations.
 """
 
-from collections.abc import Callable, Mapping
-from functools import cached_property, lru_cache
+from collections.abc import Mapping
+from functools import cached_property
 from math import exp, pi, radians, sqrt, tan
 from typing import Literal
 
@@ -18,6 +18,7 @@ from aeroelastic.aero.airfoil import LowSpeedConstants, neighbours
 from aeroelastic.aero.beddoes_leishman.attached import AttachedParameters, attached_flow, settled_lags
 from aeroelastic.aero.beddoes_leishman.linear import AttachedFlowModel, AttachedFlowOptions
 from aeroelastic.aero.low_speed.curves import Curves, point_from_ratio, ratios_at, row_ratios, stretched
+from aeroelastic.aero.model import per_speed
 from aeroelastic.aero.motion import Coefficients, Motion, incidence_of, resolve_forces
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.jit import jit, jit_inner
@@ -188,12 +189,8 @@ class LowSpeedStall(AttachedFlowModel):
         )
         return low + share * (high - low)
 
-    @cached_property
-    def parameters(self) -> Callable[[float], Parameters]:
-        """The record at a speed. The latest are kept, since a search for rest asks again and again."""
-        return lru_cache(maxsize=8)(self._packed)
-
-    def _packed(self, speed: float) -> Parameters:
+    @per_speed
+    def _parameters(self, speed: float) -> Parameters:
         constants, mach = self.constants(speed), self.mach(speed)
         return Parameters.pack(
             attached=self.attached(speed, constants),
@@ -203,10 +200,10 @@ class LowSpeedStall(AttachedFlowModel):
         )
 
     def equations(self, speed: float) -> AirEquations:
-        return AirEquations(kernel, self.parameters(speed), (NO_RESET,))
+        return AirEquations(kernel, self._parameters(speed), (NO_RESET,))
 
     def settled(self, speed: float, pitch: float, flap_incidence: float = 0.0) -> Array:
-        p = self.parameters(speed)
+        p = self._parameters(speed)
         incidence = pitch + flap_incidence - p.attached.zero_lift
         stall = _steady_stall(p, incidence)
         own = [incidence, 0.0, stall, stall, *ratios_at(p.curves, incidence), 0.0, 0.0, 0.0]

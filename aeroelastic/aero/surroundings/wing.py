@@ -5,14 +5,13 @@ a short lag, which does in time what the relaxation does in the steady iteration
 """
 
 from dataclasses import replace
-from functools import lru_cache
 from math import pi
 from typing import Annotated, Self
 
 import numpy as np
 
 from aeroelastic.aero.air_kernel import AirEquations, air_kernel, call_air_at
-from aeroelastic.aero.model import StateSpaceModel
+from aeroelastic.aero.model import StateSpaceModel, per_speed
 from aeroelastic.aero.motion import Coefficients, Motion
 from aeroelastic.aero.surroundings.lifting_line import MOST_STRIPS, Wing, wing_strips
 from aeroelastic.aero.surroundings.wrapper import Wrapper
@@ -93,20 +92,27 @@ class OnWing(Wrapper):
             *(f"strip_{number}_induced_angle" for number in numbers),
         )
         setting = inner.setting
-        by_chord = {
+        self._by_chord = {
             chord: type(inner)(
                 inner.name, replace(setting, semichord=setting.semichord * chord), inner.options
             )
             for chord in set(self.strips.chords.tolist())
         }
-        self._models = [by_chord[chord] for chord in self.strips.chords.tolist()]
-        self._strip_equations = lru_cache(maxsize=4)(lambda model, speed: model.equations(speed))
+
+    @per_speed
+    def _strip_equations(self, speed: float) -> list[AirEquations]:
+        by_chord = {chord: model.equations(speed) for chord, model in self._by_chord.items()}
+        return [by_chord[chord] for chord in self.strips.chords.tolist()]
+
+    @per_speed
+    def _section_equations(self, speed: float) -> AirEquations:
+        return self.inner.equations(speed)
 
     def around(self, inner: StateSpaceModel) -> Self:
         return type(self)(inner, self.wing, self.aspect_ratio)
 
     def equations(self, speed: float) -> AirEquations:
-        airs = [self._strip_equations(model, speed) for model in self._models]
+        airs = self._strip_equations(speed)
         count, strips = len(self.inner.state_names), self.strips
         parameters = Parameters.pack(
             function=airs[0].link.function,
@@ -129,7 +135,7 @@ class OnWing(Wrapper):
 
     def strip_loads(self, speed: float, angles: Array) -> list[Coefficients]:
         """The section's steady loads at these effective angles."""
-        air = self._strip_equations(self.inner, speed)
+        air = self._section_equations(speed)
         return [self.inner.steady_loads(speed, angle, air=air) for angle in angles.tolist()]
 
     def induced_angles(self, speed: float, pitch: float) -> Array:
@@ -161,5 +167,5 @@ class OnWing(Wrapper):
         return np.concatenate([*(self.inner.settled(speed, angle) for angle in angles), induced])
 
     def is_stalled(self, sides: Array) -> bool:
-        count = len(self._strip_equations(self.inner, 0.1 * self.setting.speed_of_sound).resets)
+        count = len(self._section_equations(0.1 * self.setting.speed_of_sound).resets)
         return any(self.inner.is_stalled(sides[strip * count :]) for strip in range(self.wing.strips))

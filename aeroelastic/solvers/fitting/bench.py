@@ -72,7 +72,7 @@ class SmoothBench(Bench):
             self.mach * setting.speed_of_sound,
         )
         # The model keeps this record and links its kernel to it, so it can be changed in place.
-        self._record: Any = model.parameters(speed)
+        self._record: Any = model.equations(speed).parameters
         motion = loop_motion(loop, SEMICHORD, speed)
         drive, travel = Drive(speed, motion), motion.period * speed / SEMICHORD
         self._ode, self._start = drive.ode(model, motion.period, 1.0)
