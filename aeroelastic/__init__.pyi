@@ -10,8 +10,7 @@ from .aero.functions import (
 )
 from .analysis.branch import BranchResult as BranchResult, branch as branch
 from .analysis.compare import CompareResult as CompareResult, compare as compare
-from .analysis.fit import fit as fit
-from .analysis.fit_result import FitResult as FitResult
+from .analysis.fit import FitResult as FitResult, fit as fit
 from .analysis.floquet import FloquetPoint as FloquetPoint, FloquetResult as FloquetResult, floquet as floquet
 from .analysis.flow import FlowResult as FlowResult, flow as flow
 from .analysis.flutter import FlutterResult as FlutterResult, flutter as flutter

@@ -10,11 +10,14 @@ import sys
 import numpy as np
 
 from aeroelastic.aero.airfoil import Airfoil
+from aeroelastic.aero.fitting.row import fit_row
+from aeroelastic.aero.low_speed.fitting import LowSpeedRules, delay_share
 from aeroelastic.files.measurements import read_measurements
 from aeroelastic.files.polars import read_polars
-from aeroelastic.solvers.fitting.bench import LOW_SPEED, SmoothBench
-from aeroelastic.solvers.fitting.calibrate import FOLDS, KNOBS, Changes, best_unknowns, without_fold
-from aeroelastic.solvers.fitting.row import delay_share, fit_row
+from aeroelastic.solvers.fitting.calibrate import Changes, best_unknowns
+from aeroelastic.solvers.fitting.cross_validation import FOLDS, without_fold
+from aeroelastic.solvers.fitting.evaluator import evaluator_for
+from aeroelastic.solvers.fitting.table import given_polar
 from studies.stall_data import POLARS, measured, polar_files
 
 START = {
@@ -40,39 +43,41 @@ WEIGHTS = {"naca0012-m030": 25.0, "naca0012-low-mach": 10.0, "naca0012-glasgow":
 """In loops. The two airfoils count alike, and a set with larger errors counts for less."""
 
 
-def benches_of(name):
+def evaluators_of(name):
     polars = [read_polars(file)[0] for file in polar_files(name)]
-    rows = [fit_row(polar, polar.mach, symmetric=False).constants for polar in polars]
-    benches = []
+    rows = [fit_row(given_polar(polar, polar.mach, symmetric=False)).constants for polar in polars]
+    evaluators = []
     for loop in read_measurements(measured(name)):
         nearest = int(np.argmin([abs(polar.mach - loop.mach) for polar in polars]))
-        benches.append(SmoothBench(Airfoil(table=[rows[nearest]]), loop))
-        benches[-1].reynolds = polars[nearest].reynolds
-    return benches
+        evaluators.append(evaluator_for(Airfoil(model="low-speed-stall", table=[rows[nearest]]), loop))
+        evaluators[-1].reynolds = polars[nearest].reynolds
+    return evaluators
 
 
-def set_defaults(benches, defaults):
-    for bench in benches:
-        delay = defaults["stall_delay_deg"] * delay_share(bench.reynolds)
-        bench.constants = bench.constants | defaults | {"stall_delay_deg": delay}
+def set_defaults(evaluators, defaults):
+    for evaluator in evaluators:
+        delay = defaults["stall_delay_deg"] * delay_share(evaluator.reynolds)
+        evaluator.constants = evaluator.constants | defaults | {"stall_delay_deg": delay}
 
 
 def find_defaults(sets):
-    benches = [bench for each in sets.values() for bench in each]
-    set_defaults(benches, START)
-    changes = Changes(KNOBS[LOW_SPEED])
+    evaluators = [evaluator for each in sets.values() for evaluator in each]
+    set_defaults(evaluators, START)
+    changes = Changes(LowSpeedRules.calibrated)
     weights = [WEIGHTS[name] / len(each) for name, each in sets.items() for _ in each]
-    unknowns = best_unknowns(benches, changes, weights)
-    found = changes.apply(unknowns, benches[0].constants | START, 0.0)
+    unknowns = best_unknowns(evaluators, changes, weights)
+    found = changes.apply(unknowns, evaluators[0].constants | START, 0.0)
     return {key: found[key] for key in START}
 
 
-def scores(benches, changes=None, unknowns=None):
+def scores(evaluators, changes=None, unknowns=None):
     rows = []
-    for bench in benches:
-        constants = changes.apply(unknowns, bench.constants, bench.mach) if changes else bench.constants
-        cycle = bench.run(constants)
-        rows.append([target.rms(cycle) for target in bench.targets])
+    for evaluator in evaluators:
+        constants = (
+            changes.apply(unknowns, evaluator.constants, evaluator.mach) if changes else evaluator.constants
+        )
+        cycle = evaluator.run(constants)
+        rows.append([target.rms(cycle) for target in evaluator.targets])
     return rows
 
 
@@ -80,11 +85,13 @@ def left_out_scores(sets, defaults_for):
     left_out = {name: [] for name in sets}
     for fold in range(FOLDS):
         defaults = defaults_for(fold)
-        for name, benches in sets.items():
-            set_defaults(benches, defaults)
-            changes = Changes(KNOBS[LOW_SPEED], [read_polars(file)[0].mach for file in polar_files(name)])
-            unknowns = best_unknowns(without_fold(benches, fold), changes)
-            left_out[name] += scores(benches[fold::FOLDS], changes, unknowns)
+        for name, evaluators in sets.items():
+            set_defaults(evaluators, defaults)
+            changes = Changes(
+                LowSpeedRules.calibrated, [read_polars(file)[0].mach for file in polar_files(name)]
+            )
+            unknowns = best_unknowns(without_fold(evaluators, fold), changes)
+            left_out[name] += scores(evaluators[fold::FOLDS], changes, unknowns)
     return left_out.values()
 
 
@@ -94,26 +101,26 @@ def show(label, rows_by_set):
 
 
 def main():
-    sets = {name: benches_of(name) for name in POLARS}
+    sets = {name: evaluators_of(name) for name in POLARS}
     defaults = find_defaults(sets)
     print("\n".join(f"{key} = {value:.3g}" for key, value in defaults.items()))
     print(f"\n| | {' | '.join(sets)} |")
-    for benches in sets.values():
-        set_defaults(benches, defaults)
+    for evaluators in sets.values():
+        set_defaults(evaluators, defaults)
     show("polar alone, defaults from all sets", map(scores, sets.values()))
     if "--defaults-only" in sys.argv:
         return
 
     blind = []
-    for name, benches in sets.items():
-        set_defaults(benches, find_defaults({other: sets[other] for other in sets if other != name}))
-        blind.append(scores(benches))
+    for name, evaluators in sets.items():
+        set_defaults(evaluators, find_defaults({other: sets[other] for other in sets if other != name}))
+        blind.append(scores(evaluators))
     show("polar alone, defaults from the other three sets", blind)
 
     show("calibrated, left out", left_out_scores(sets, lambda fold: defaults))
 
     def defaults_without(fold):
-        return find_defaults({name: without_fold(benches, fold) for name, benches in sets.items()})
+        return find_defaults({name: without_fold(evaluators, fold) for name, evaluators in sets.items()})
 
     show("calibrated, left out of the defaults too", left_out_scores(sets, defaults_without))
 

@@ -1,113 +1,122 @@
 """An airfoil: its stall constants against Mach number, its shape, or both."""
 
 from bisect import bisect
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from itertools import pairwise
 from math import radians
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, model_validator
+from pydantic_core import PydanticKnownError
 
+from aeroelastic.aero.beddoes_leishman.constants import BeddoesLeishmanConstants
+from aeroelastic.aero.constants import ModelConstants
+from aeroelastic.aero.low_speed.constants import LowSpeedConstants
 from aeroelastic.errors import InputError
-from aeroelastic.schema import NonNegative, Number, Positive, Table
+from aeroelastic.schema import NonNegative, Number, Table, lower_keys
 
 MOST_ROWS = 100
 MOST_OUTLINE_POINTS = 20_000
 MOST_POLAR_ROWS = 2_000
 
-_Lag = Annotated[Number, Field(ge=0.1, le=100)]
-_Gain = Annotated[Number, Field(ge=-30, le=30)]
-_Shift = Annotated[Number, Field(ge=0, le=30)]
-_StallAngle = Annotated[Number, Field(ge=0.5, le=60)]
+PolarRows = tuple[tuple[Number, Number, Number, Number], ...]
+"""Rows of α in degrees, C_L, C_D and C_M."""
 
 
-class LowSpeedConstants(Table):
-    """The constants of `low-speed-stall` at one Mach number. Times are in semichords of travel.
-
-    The stall angles are magnitudes, counted from zero lift; they default to those of `cn1`. The other
-    defaults come from studies/stall_defaults.py.
-    """
-
-    stall_deg: _StallAngle | None = None
-    negative_stall_deg: _StallAngle | None = None
-    onset_offset_deg: _Gain = 2.52
-    stall_delay_deg: _Shift = 9.85
-    reattachment_delay_deg: _Shift = 11.4
-    delay_mach: Annotated[Number, Field(ge=0.05, le=10)] = 0.252
-    onset_rate: Annotated[Number, Field(ge=1e-4, le=1)] = 0.00556
-    t_incidence: _Lag = 1.79
-    t_pitch: _Gain = 1.36
-    t_onset: _Lag = 0.789
-    t_attached: _Lag = 6.88
-    t_stalled: _Lag = 5.64
-    vortex_lift: _Gain = 2.61
-    vortex_moment: _Gain = 1.87
-    shedding_period: Annotated[Number, Field(ge=2, le=100)] = 9.93
-    shedding_lift: _Gain = 2.94
-    separated_lead: _Gain = 0.425
-    separated_rate_lift: _Gain = 1.22
-    overshoot_arm: _Gain = 0.0528
+def _increasing(polar: PolarRows) -> PolarRows:
+    if any(low[0] >= high[0] for low, high in pairwise(polar)):
+        raise InputError("the angles of the polar must increase from row to row. Sort them.")
+    return polar
 
 
-class StallConstants(Table):
-    """The stall constants at one Mach number: those of Beddoes-Leishman, and then the low-speed model's.
+def _claimed_by_a_model(value: Any) -> Any:
+    if not isinstance(value, ModelConstants):
+        raise PydanticKnownError("extra_forbidden")
+    return value
 
-    `alpha1_deg` is counted from the zero-lift angle. A `negative` key holds below that angle, is a magnitude
-    like its twin, and defaults to it. Time constants are in semichords of travel.
-    """
 
+_Polar = Annotated[PolarRows, Field(min_length=3, max_length=MOST_POLAR_ROWS), AfterValidator(_increasing)]
+_REQUIRED = {key for key, field in BeddoesLeishmanConstants.model_fields.items() if field.is_required()}
+
+
+class _AtMach(Table):
     mach: Annotated[NonNegative, Field(lt=1)]
-    cn_alpha_per_deg: Annotated[Positive, Field(le=1)]
-    zero_lift_deg: Annotated[Number, Field(ge=-30, le=30)] = 0.0
-    alpha1_deg: Positive
-    delta_alpha1_deg: NonNegative
-    s1_deg: Positive
-    s2_deg: Positive
-    k0: Number
-    k1: Number
-    k2: Number
-    cm0: Number = 0.0
-    cd0: NonNegative = 0.008
-    eta: NonNegative = 0.965
-    cn1: Positive
-    t_p: Positive
-    t_f: Positive
-    t_v: Positive
-    t_vl: Positive
-    negative_alpha1_deg: Positive | None = None
-    negative_s1_deg: Positive | None = None
-    negative_s2_deg: Positive | None = None
-    negative_k1: Number | None = None
-    negative_k2: Number | None = None
-    negative_cn1: Positive | None = None
-    polar: (
-        Annotated[
-            tuple[tuple[Number, Number, Number, Number], ...], Field(min_length=3, max_length=MOST_POLAR_ROWS)
-        ]
-        | None
-    ) = None
-    """Rows of α in degrees, C_L, C_D and C_M. Without them, the constants above give the steady curves."""
+
+
+class _PolarAlone(_AtMach):
+    polar: _Polar
+
+
+class StallConstants(BeddoesLeishmanConstants, _AtMach):
+    """A row of an airfoil's table: every model's constants at one Mach number.
+
+    Beddoes-Leishman's stand in the row itself. Each other model has a section, found through the registry.
+    """
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Annotated[Any, AfterValidator(_claimed_by_a_model)]]
+
+    polar: _Polar | None = None
+    """Without it, the Beddoes-Leishman constants give the steady curves."""
     low_speed: LowSpeedConstants | None = None
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.polar and any(low[0] >= high[0] for low, high in pairwise(self.polar)):
-            raise InputError("the angles of the polar must increase from row to row. Sort them.")
-        return self
+    @model_validator(mode="wrap")
+    @classmethod
+    def _complete(cls, keys: Any, check: Callable[[Any], Self]) -> Self:
+        if not isinstance(keys, dict):
+            return check(keys)
+        keys = lower_keys(keys)
+        if keys.get("polar") is None or keys.keys() >= _REQUIRED:
+            return check(_with_sections(keys))
+        # Fitting is slow to import, and few airfoils need it.
+        from aeroelastic.aero.fitting.row import completed_keys
+
+        given = _PolarAlone.model_validate({key: keys[key] for key in ("mach", "polar") if key in keys})
+        keys, warnings = completed_keys(keys, given.mach, given.polar)
+        row = check(_with_sections(keys))
+        vars(row)["_polar_warnings"] = warnings
+        return row
+
+    @property
+    def polar_warnings(self) -> tuple[str, ...]:
+        """What had to be assumed, if constants were derived from the polar. Not a key: no file holds it."""
+        return tuple(vars(self).get("_polar_warnings", ()))
 
     @cached_property
     def numbers(self) -> dict[str, float]:
-        """Every constant by its key, with the negative side and the defaults filled in."""
-        numbers = {key: value for key, value in self if key not in ("polar", "low_speed")}
-        numbers |= dict(self.low_speed or LowSpeedConstants())
-        if numbers["stall_deg"] is None:
-            numbers["stall_deg"] = self.cn1 / self.cn_alpha_per_deg
-            if self.negative_cn1 and numbers["negative_stall_deg"] is None:
-                numbers["negative_stall_deg"] = self.negative_cn1 / self.cn_alpha_per_deg
-        return {
-            key: numbers[key.removeprefix("negative_")] if value is None else value
-            for key, value in numbers.items()
-        }
+        """The constants of format version 1 by key, with the negative side and the defaults filled in."""
+        numbers = {key: value for key, value in self.filled({}).items() if key not in ("polar", "low_speed")}
+        return numbers | (self.low_speed or LowSpeedConstants()).filled(numbers)
+
+    def numbers_for(self, table: type[ModelConstants]) -> dict[str, float]:
+        """`numbers`, and a model's own constants by their full keys."""
+        if not table.prefixed:
+            return self.numbers
+        own = self.__pydantic_extra__.get(table.section) or table()
+        return self.numbers | {table.full_key(key): value for key, value in own.filled(self.numbers).items()}
+
+
+def _with_sections(keys: dict[str, Any]) -> dict[str, Any]:
+    """The keys of a row, with each further section checked by the model that owns it."""
+    unknown = [key for key in keys if key not in StallConstants.model_fields and isinstance(keys[key], dict)]
+    if not unknown:
+        return keys
+    from aeroelastic.aero.registry import MODELS, model_class  # The models import this module.
+
+    tables = {table.section: table for name in MODELS if (table := model_class(name).Constants).prefixed}
+    return keys | {key: tables[key].from_keys(keys[key], key) for key in unknown if key in tables}
+
+
+def row_keys(numbers: Mapping[str, float]) -> dict[str, Any]:
+    """Constants by their full keys, sorted into sections as a file holds them."""
+    keys: dict[str, Any] = {}
+    for full_key, value in numbers.items():
+        section, _, key = full_key.rpartition(".")
+        if full_key in LowSpeedConstants.model_fields:
+            section = LowSpeedConstants.section
+        (keys.setdefault(section, {}) if section else keys)[key] = value
+    return keys
 
 
 class Airfoil(Table):
@@ -146,8 +155,13 @@ def neighbours(airfoil: Airfoil, mach: float) -> tuple[int, int, float]:
 
 def constants_at(airfoil: Airfoil, mach: float) -> dict[str, float]:
     """The constants at a Mach number: linear between rows, and held beyond the ends."""
+    return model_constants_at(BeddoesLeishmanConstants, airfoil, mach)
+
+
+def model_constants_at(table: type[ModelConstants], airfoil: Airfoil, mach: float) -> dict[str, float]:
+    """Those of `constants_at`, and a model's own."""
     below, above, share = neighbours(airfoil, mach)
-    low, high = airfoil.table[below].numbers, airfoil.table[above].numbers
+    low, high = airfoil.table[below].numbers_for(table), airfoil.table[above].numbers_for(table)
     return {key: value + share * (high[key] - value) for key, value in low.items()} if share else low
 
 

@@ -60,6 +60,8 @@ def range_warnings(model: Model, conditions: Iterable[Condition]) -> list[str]:
             f"The airfoil's constants were fitted for '{fitted_for}', not for '{model.name}'. "
             "Choose that model with --aero, or remove aero.model from the case."
         )
+    if model.uses_constants:
+        lines += [line for row in model.setting.airfoil.table for line in row.polar_warnings]
     return lines + model.further_warnings(met[frequencies.index(highest)].speed, highest)
 
 

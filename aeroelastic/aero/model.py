@@ -5,16 +5,21 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from math import inf, pi
-from typing import Any, ClassVar, Protocol, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, TypeVar
 
 import numpy as np
 
 from aeroelastic.aero.air_kernel import AirEquations
-from aeroelastic.aero.airfoil import Airfoil
+from aeroelastic.aero.airfoil import Airfoil, model_constants_at
+from aeroelastic.aero.beddoes_leishman.constants import BeddoesLeishmanConstants
+from aeroelastic.aero.constants import ModelConstants
 from aeroelastic.aero.motion import Coefficients, Motion, small_angle_coefficients
 from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.errors import InputError
 from aeroelastic.schema import Table
+
+if TYPE_CHECKING:
+    from aeroelastic.aero.fitting.rules import FitRules
 
 Kept = TypeVar("Kept")
 
@@ -44,6 +49,8 @@ class Model(ABC):
     kind: ClassVar[str]
     Options: ClassVar[type[Table]] = Table
     """The keys that the model reads from a case's [aero] table."""
+    Constants: ClassVar[type[ModelConstants]] = BeddoesLeishmanConstants
+    """Its own keys in each row of an airfoil. The default is the keys that every row has."""
 
     has_stall: bool = False
     compressible: bool = False
@@ -67,6 +74,15 @@ class Model(ABC):
                 f"aero.airfoil: '{name}' needs stall constants, and '{setting.airfoil.name}' is only a "
                 "shape. Make an airfoil file with `aeroelastic fit`, or choose the 'panel' model."
             )
+
+    @classmethod
+    def fit_rules(cls) -> "FitRules | None":
+        """How `fit` finds its constants, if it can. A method, so that only fitting imports the rules."""
+        return None
+
+    def constants(self, speed: float) -> dict[str, float]:
+        """The airfoil's constants at this speed, with the model's own."""
+        return model_constants_at(self.Constants, self.setting.airfoil, self.mach(speed))
 
     def steady_loads(self, speed: float, pitch: float, flap_incidence: float = 0.0) -> Coefficients:
         """On a section held at `pitch`. Each kind of model has its own way to find them."""

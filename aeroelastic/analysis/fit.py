@@ -1,43 +1,144 @@
 """Which constants make a stall model match this airfoil?"""
 
 from collections.abc import Sequence
-from dataclasses import fields, replace
-from functools import partial
-from os import PathLike as OsPathLike, fspath
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from textwrap import fill
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from aeroelastic.aero.airfoil import Airfoil, StallConstants, stall_angles
-from aeroelastic.aero.limits import INCOMPRESSIBLE_MACH
+from aeroelastic.aero.airfoil import Airfoil
+from aeroelastic.aero.fitting.attached import signed_degrees
+from aeroelastic.aero.fitting.rules import DEFAULT, rules_of
 from aeroelastic.aero.registry import model_name
-from aeroelastic.analysis.fit_result import FitResult, LoopErrors, PolarFit, steady_curve
-from aeroelastic.analysis.result import announce, unique
+from aeroelastic.analysis.result import Result, announce, unique
+from aeroelastic.arrays import Array
 from aeroelastic.case.inputs import check_number
-from aeroelastic.errors import InputError
+from aeroelastic.files.airfoil_writer import write_airfoil
 from aeroelastic.files.measurements import Measurement
-from aeroelastic.files.output import PathLike
-from aeroelastic.parallel import job_count, run_together
-from aeroelastic.progress import progress
-from aeroelastic.solvers.fitting.attached import SEARCHED
-from aeroelastic.solvers.fitting.bench import CLASSIC, LOW_SPEED, cycle_of, model_for
-from aeroelastic.solvers.fitting.calibrate import FOLDS, KNOBS, calibrated, without_fold
-from aeroelastic.solvers.fitting.row import FILE, LOOPS, FittedRow, default_stall_delay, fit_row, table_row
-from aeroelastic.solvers.fitting.sources import Source, read_loops, read_sources
-from aeroelastic.solvers.prescribed.score import targets
+from aeroelastic.files.output import Columns, PathLike
+from aeroelastic.parallel import job_count
+from aeroelastic.solvers.fitting.caveats import calibration_warnings, steady_warnings
+from aeroelastic.solvers.fitting.cross_validation import Calibration, LoopErrors, cross_validated
+from aeroelastic.solvers.fitting.polar_fit import PolarFit, polar_fits, steady_curve
+from aeroelastic.solvers.fitting.sources import path_list, read_loops, read_sources
+from aeroelastic.solvers.fitting.table import HIGHEST_MACH, covering, fitted_rows
+from aeroelastic.solvers.prescribed.response import Response
 
-HIGHEST_MACH = 0.99
-NEW_ROW_MACH_RATIO = 1.25
-"""Loops this far outside the polars' Mach numbers get a row of their own."""
-POOR_STEADY_FIT = 0.08
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_POLARS_DRAWN = 4
+DRAWN_DEG: Array = np.linspace(-30.0, 30.0, 241)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class FitResult(Result):
+    """The `airfoil`, where its constants came from, and how well it matches what it was given."""
+
+    _analysis = "fit"
+
+    airfoil: Airfoil
+    table: tuple[PolarFit, ...]
+    loops: tuple[LoopErrors, ...] = ()
+    errors: LoopErrors | None = None
+    """The means over `loops`."""
+    _cycles: tuple[tuple[Measurement, Response], ...] = ()
+    """Each loop, and its prediction by the calibration that left it out."""
+
+    @property
+    def defaults(self) -> tuple[str, ...]:
+        """The constants of the airfoil's model that are only defaults, in any row."""
+        keys = rules_of(self.airfoil.model).keys_used()
+        return tuple(key for key in keys if any(row.origins[key] == DEFAULT for row in self.table))
+
+    @property
+    def aero(self) -> str:
+        """The model that the airfoil was fitted for."""
+        return self.airfoil.model
+
+    def to_toml(self, path: PathLike) -> None:
+        """Write the airfoil file, which a case can name."""
+        write_airfoil(path, self.airfoil, [row.origins for row in self.table], self._headline())
+
+    def _summary(self) -> dict[str, Any]:
+        public = ("mach", "constants", "origins", "lift_rms", "moment_rms")
+        return {
+            "airfoil": self.airfoil.name,
+            "aero": self.airfoil.model,
+            "table": [{name: getattr(row, name) for name in public} for row in self.table],
+            "defaults": list(self.defaults),
+            "errors": self.errors and {k: v for k, v in asdict(self.errors).items() if k != "file"},
+            "loops": [asdict(loop) for loop in self.loops],
+        }
+
+    def _columns(self) -> Columns:
+        keys = self.table[0].constants
+        return {"mach": [row.mach for row in self.table]} | {
+            key: [row.constants[key] for row in self.table] for key in keys
+        }
+
+    def _headline(self) -> str:
+        fitted = [row for row in self.table if row.lift_rms is not None]
+        moments = [row.moment_rms for row in fitted if row.moment_rms is not None]
+        steady = _pair(max(row.lift_rms or 0.0 for row in fitted), max(moments, default=None))
+        worst = " at worst" if len(fitted) > 1 else ""
+        lines = [f"{self.airfoil.name}, for {self.airfoil.model}. RMS error on the polar{worst}: {steady}."]
+        if errors := self.errors:
+            count = f"{len(self.loops)} loop{'s' * (len(self.loops) > 1)}"
+            before = _pair(errors.uncalibrated_lift_rms, errors.uncalibrated_moment_rms)
+            after = _pair(errors.lift_rms, errors.moment_rms)
+            lines += [f"On {count}, before calibration: {before}; after: {after}."]
+            if left_out := _pair(errors.left_out_lift_rms, errors.left_out_moment_rms):
+                lines += [f"On loops left out, which is the error to expect: {left_out}."]
+        return "\n".join([*lines, self._default_note(110)])
+
+    def _default_note(self, width: int) -> str:
+        if not self.defaults:
+            return "No constant of this model is a default."
+        return fill(f"Only defaults: {', '.join(self.defaults)}.", width)
+
+    def _figure(self) -> "Figure":
+        from aeroelastic.plots.fit import LoopDrawing, PolarDrawing, draw_fit
+
+        rows = [(row.mach, row._polar) for row in self.table if row._polar]
+        shown = np.unique(np.linspace(0, len(rows) - 1, MOST_POLARS_DRAWN).round().astype(int))
+        polars = []
+        for mach, polar in (rows[index] for index in shown):
+            curve = steady_curve(self.airfoil, mach, np.radians(DRAWN_DEG))
+            model = {name: curve.load(name) for name in ("cl", "cd", "cm", "separation")}
+            given = {
+                name: values for name in ("cl", "cd", "cm") if (values := getattr(polar, name)) is not None
+            }
+            given["alpha_deg"] = signed_degrees(polar.alpha)
+            polars.append(PolarDrawing(f"Mach {mach:g}", given, model | {"alpha_deg": DRAWN_DEG}))
+        loops = []
+        ranked = np.argsort(
+            [loop.left_out_lift_rms or loop.left_out_moment_rms or 0.0 for loop in self.loops]
+        )
+        picks = {"Worst": ranked[-1], "Typical": ranked[(len(ranked) - 1) // 2]} if self.loops else {}
+        for word, index in reversed(picks.items()):
+            loop, cycle = self._cycles[index]
+            model = {name: cycle.load(name) for name in (loop.lift_name, "cm")}
+            model["alpha_deg"] = np.degrees(loop.mean + loop.amplitude * np.sin(cycle.at))
+            label = f"{word} loop left out" if len(self.loops) > 1 else "Calibrated"
+            given = loop.loads | {"alpha_deg": np.degrees(loop.alpha)}
+            loops.append(LoopDrawing(f"{label}: {loop.path.name}", loop.lift_name, given, model))
+        title = f"{self.airfoil.name}, fitted for {self.airfoil.model}"
+        return draw_fit(title, polars, loops[: len(self.loops)], self._default_note(130))
+
+
+def _pair(lift: float | None, moment: float | None) -> str:
+    named = (("lift", lift, 3), ("moment", moment, 4))
+    return ", ".join(f"{name} {value:.{digits}f}" for name, value, digits in named if value is not None)
 
 
 def fit(
     polar: PathLike | Sequence[PathLike],
     *,
     loops: PathLike | Sequence[PathLike] | None = None,
-    aero: str = LOW_SPEED,
+    aero: str = "low-speed-stall",
     table: int | None = None,
     mach: float | None = None,
     reynolds: float | None = None,
@@ -53,9 +154,9 @@ def fit(
     of a symmetric airfoil's measured polar. `aero` is the model to calibrate, and the airfoil's default.
     """
     settings = {key: value for key, value in locals().items() if value is not None and key != "jobs"}
-    paths, places = _paths("polar", polar), [] if loops is None else _paths("loops", loops)
-    if (aero := model_name(aero)) not in KNOBS:
-        raise InputError(f"fit cannot use '{aero}'. Choose from: {', '.join(KNOBS)}.")
+    paths, places = path_list("polar", polar), [] if loops is None else path_list("loops", loops)
+    aero = model_name(aero)
+    rules = rules_of(aero)
     mach = None if mach is None else check_number("mach", mach, 0.0, HIGHEST_MACH)
     reynolds = None if reynolds is None else check_number("reynolds", reynolds, 1e3, 1e9)
     workers = job_count(jobs)
@@ -63,9 +164,9 @@ def fit(
 
     sources = read_sources(paths, table, mach, reynolds)
     own_mach = sources[0].polar.mach if len(sources) == 1 else None
-    measured, lines = read_loops(places, own_mach) if places else ([], [])
-    loop_machs = [loop.mach or 0.0 for loop in measured]
-    rows = _rows(sources, float(np.median(loop_machs)) if measured else 0.0, symmetric, lines)
+    measured, loop_lines = read_loops(places, own_mach) if places else ([], [])
+    loop_mach = float(np.median([loop.mach or 0.0 for loop in measured])) if measured else 0.0
+    rows, polar_lines = fitted_rows(sources, rules, loop_mach, symmetric)
     shape, files = sources[0].shape, ", ".join(Path(each).name for each in paths)
     start = Airfoil(
         name=name or sources[0].polar.label,
@@ -75,155 +176,17 @@ def fit(
         naca=shape.naca if shape else None,
         outline=shape.outline if shape else (),
     )
-    start = _covering(start, measured) if measured else start
-    result = _calibration(start, measured, workers) if measured else FitResult(airfoil=start, table=())
-    fits = _polar_fits(result.airfoil, rows, bool(measured))
-    result = replace(result, table=fits, settings=settings)
-    return announce(replace(result, warnings=unique(lines, _doubts(result, rows, measured))))
-
-
-def _paths(name: str, given: object) -> list[str]:
-    listed: list[Any] = list(given) if isinstance(given, list | tuple) else [given]
-    if not listed or not all(isinstance(each, str | OsPathLike) for each in listed):
-        raise InputError(f"{name} is {given!r:.60}. Give a path, or a list of paths.")
-    return [fspath(each) for each in listed]
-
-
-def _rows(sources: list[Source], unstated_mach: float, symmetric: bool, lines: list[str]) -> list[FittedRow]:
-    """A row for each polar. Among several, one that cannot be fitted is left out with a warning."""
-    rows, failures, notes = [], [], dict[str, list[str]]()
-    for where, polar, _ in sources:
-        lines += polar.warnings
-        mach = unstated_mach if polar.mach is None else polar.mach
-        try:
-            if mach > HIGHEST_MACH:
-                raise InputError(f"is for Mach {mach:g}, and the models are subsonic. Give a slower polar.")
-            rows.append(fit_row(polar, mach, symmetric))
-        except InputError as error:
-            failures.append(f"{where}: {error}")
-            continue
-        for note in rows[-1].curves.warnings:
-            notes.setdefault(note, []).append(where)
-    if not rows:
-        raise InputError(failures[0])
-    lines += [f"{failure} It is left out of the table." for failure in failures]
-    for note, (first, *others) in notes.items():
-        lines.append(f"{first}{f' and {len(others)} more' if others else ''}: {note}")
-    return rows
-
-
-def _covering(airfoil: Airfoil, loops: list[Measurement]) -> Airfoil:
-    """Repeat the end rows at loops that lie well outside the table, so that their onset may differ."""
-
-    def repeated(row: StallConstants, loop: Measurement) -> StallConstants:
-        delay = {"stall_delay_deg": default_stall_delay(loop.reynolds)} if loop.reynolds else {}
-        return table_row(row.numbers | delay | {"mach": loop.mach or 0.0}, row.polar)
-
-    rows, ordered = list(airfoil.table), sorted(loops, key=lambda loop: loop.mach or 0.0)
-    first, last = repeated(rows[0], ordered[0]), repeated(rows[-1], ordered[-1])
-    if first.mach * NEW_ROW_MACH_RATIO + 0.005 < rows[0].mach:
-        rows.insert(0, first)
-    if last.mach > rows[-1].mach * NEW_ROW_MACH_RATIO + 0.005:
-        rows.append(last)
-    return airfoil.model_copy(update={"table": tuple(rows)})
-
-
-def _calibration(start: Airfoil, loops: list[Measurement], jobs: int) -> FitResult:
-    folds = range(min(FOLDS, len(loops)) if len(loops) > 1 else 0)
-    groups = [loops, *(without_fold(loops, fold) for fold in folds)]
-    with progress("Calibrating", len(groups)) as report:
-
-        def calibrate(group: list[Measurement]) -> Airfoil:
-            airfoil = calibrated(start, group)
-            report.advance()
-            return airfoil
-
-        airfoils = run_together([partial(calibrate, group) for group in groups], jobs)
-    before, after, *blind = (model_for(start.model, each) for each in (start, *airfoils))
-    errors, cycles = [], []
-    for index, loop in enumerate(loops):
-        runs = [cycle_of(model, loop) for model in (before, after, *blind[index % FOLDS :][:1])]
-        scores = [target.rms(run) if target else None for run in runs for target in targets(loop)]
-        errors.append([*scores, None, None][:6])
-        cycles.append((loop, runs[-1]))
-    known = [[score for score in column if score is not None] for column in zip(*errors, strict=True)]
-    return FitResult(
-        airfoil=airfoils[0],
-        table=(),
-        loops=tuple(_loop_errors(loop.path.name, row) for loop, row in zip(loops, errors, strict=True)),
-        errors=_loop_errors(None, [float(np.mean(column)) if column else None for column in known]),
-        _cycles=tuple(cycles),
+    found = cross_validated(covering(start, measured), measured, workers) if measured else Calibration(start)
+    fits = polar_fits(found.airfoil, rows, bool(measured))
+    caveats = steady_warnings(found.airfoil, rows, fits) + calibration_warnings(found, measured)
+    return announce(
+        FitResult(
+            airfoil=found.airfoil,
+            table=fits,
+            loops=found.loops,
+            errors=found.errors,
+            _cycles=found.cycles,
+            settings=settings,
+            warnings=unique(loop_lines, polar_lines, caveats),
+        )
     )
-
-
-def _loop_errors(file: str | None, scores: list[float | None]) -> LoopErrors:
-    return LoopErrors(
-        file=file, **dict(zip((each.name for each in fields(LoopErrors)[1:]), scores, strict=True))
-    )
-
-
-def _polar_fits(airfoil: Airfoil, rows: list[FittedRow], is_calibrated: bool) -> tuple[PolarFit, ...]:
-    fits = []
-    for constants in airfoil.table:
-        row = min(rows, key=lambda each: abs(each.constants.mach - constants.mach))
-        own, origins = row.constants.mach == constants.mach, dict(row.origins)
-        if is_calibrated:
-            origins |= {knob.key: LOOPS for knob in KNOBS[airfoil.model]}
-        lift, moment = _steady_errors(airfoil, row) if own else (None, None)
-        fits.append(
-            PolarFit(
-                mach=constants.mach,
-                constants={key: value for key, value in constants.numbers.items() if key != "mach"},
-                origins=origins,
-                lift_rms=lift,
-                moment_rms=moment,
-                _polar=row.polar if own else None,
-            )
-        )
-    return tuple(fits)
-
-
-def _steady_errors(airfoil: Airfoil, row: FittedRow) -> tuple[float, float | None]:
-    sweep = row.curves.sweep
-    near = np.abs(sweep.alpha) <= SEARCHED
-    curve = steady_curve(airfoil, row.constants.mach, np.radians(sweep.alpha[near]))
-
-    def rms(name: str) -> float:
-        return float(np.sqrt(np.mean((curve.load(name) - getattr(sweep, name)[near]) ** 2)))
-
-    return rms("cl"), None if sweep.cm is None else rms("cm")
-
-
-def _doubts(result: FitResult, rows: list[FittedRow], loops: list[Measurement]) -> list[str]:
-    airfoil, errors, lines = result.airfoil, result.errors, []
-    worst = max(row.lift_rms or 0.0 for row in result.table)
-    if worst > POOR_STEADY_FIT:
-        remedy = f"'{LOW_SPEED}' follows any polar" if airfoil.model == CLASSIC else "Look at the figure"
-        lines.append(f"The steady lift misses the polar by {worst:.2f} RMS. {remedy}.")
-    if airfoil.model == LOW_SPEED and any(FILE in row.origins.values() for row in rows):
-        lines.append(
-            f"The file's own unsteady constants are kept, but only '{CLASSIC}' and 'indicial' use them."
-        )
-    if airfoil.model == LOW_SPEED and round(airfoil.table[-1].mach, 2) > INCOMPRESSIBLE_MACH:
-        lines.append(
-            f"The table reaches Mach {airfoil.table[-1].mach:g}, and '{LOW_SPEED}' holds up to "
-            f"{INCOMPRESSIBLE_MACH}. For faster flow, choose --aero {CLASSIC}."
-        )
-    if errors is None:
-        return lines
-    if not any(_stalls(airfoil, loop) for loop in loops):
-        lines.append("No loop reaches stall, so the loops say little about the dynamic constants.")
-    if len(loops) == 1:
-        lines.append(
-            "With one loop none can be left out, so the error on other motions is unknown. Give more."
-        )
-    elif errors.left_out_lift_rms and errors.left_out_lift_rms > 1.02 * (errors.uncalibrated_lift_rms or 0.0):
-        lines.append(
-            "On loops left out, the calibrated lift is worse than the uncalibrated. Give more loops, or none."
-        )
-    return lines
-
-
-def _stalls(airfoil: Airfoil, loop: Measurement) -> bool:
-    low, high = stall_angles(airfoil, loop.mach or 0.0) or (0.0, 0.0)
-    return not low < loop.mean - abs(loop.amplitude) <= loop.mean + abs(loop.amplitude) < high

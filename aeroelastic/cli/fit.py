@@ -10,7 +10,7 @@ from aeroelastic.cli.report import deliver, print_table, say
 from aeroelastic.errors import InputError
 
 if TYPE_CHECKING:
-    from aeroelastic.analysis.fit_result import FitResult
+    from aeroelastic.analysis.fit import FitResult
 
 MOST_ROWS_PRINTED = 6
 
@@ -79,7 +79,7 @@ def fit(
 
 
 def _print_constants(result: "FitResult") -> None:
-    from aeroelastic.solvers.fitting.row import keys_used_by
+    from aeroelastic.aero.fitting.rules import rules_of
 
     rows = result.table[:: -(-len(result.table) // MOST_ROWS_PRINTED)]
     print_table(
@@ -90,7 +90,7 @@ def _print_constants(result: "FitResult") -> None:
                 *(row.constants[key] for row in rows),
                 ", ".join(sorted({row.origins[key] for row in rows})),
             ]
-            for key in keys_used_by(result.airfoil.model)
+            for key in rules_of(result.aero).keys_used()
         ),
     )
     if len(rows) < len(result.table):

@@ -22,14 +22,17 @@ def write_airfoil(
     lines = [*(f"# {line}" for line in printable), *_assignments(keys, {})]
     lines += _list("outline", "x, y", outline)
     for row, origin in zip(rows, origins, strict=True):
-        polar, low_speed = row.pop("polar", ()), row.pop("low_speed", {})
+        polar = row.pop("polar", ())
+        sections = {key: row.pop(key) for key in list(row) if isinstance(row[key], dict)}
         lines += [
             "",
             "[[table]]",
             *_assignments(row, origin),
             *_list("polar", "alpha_deg, cl, cd, cm", polar),
         ]
-        lines += ["", "[table.low_speed]", *_assignments(low_speed, origin)]
+        for section, constants in sections.items():
+            own = {key.removeprefix(f"{section}."): value for key, value in origin.items()}
+            lines += ["", f"[table.{section}]", *_assignments(constants, own)]
     # A file name that is not valid Unicode can reach the name and the source.
     write_text(path, ("\n".join(lines) + "\n").encode(errors="replace").decode())
 

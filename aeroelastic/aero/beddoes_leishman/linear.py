@@ -3,7 +3,6 @@
 from typing import Any, Literal, Self
 
 from aeroelastic.aero.air_kernel import AirEquations, air_kernel
-from aeroelastic.aero.airfoil import constants_at
 from aeroelastic.aero.beddoes_leishman.attached import (
     AttachedParameters,
     attached_flow,
@@ -48,9 +47,6 @@ class AttachedFlowModel(WithAttachedFlow, StateSpaceModel):
     def __init__(self, name: str, setting: Setting, options: Any) -> None:
         super().__init__(name, setting, options)
         self.state_names = state_names(self.compressible) + self.further_states
-
-    def constants(self, speed: float) -> dict[str, float]:
-        return constants_at(self.setting.airfoil, self.mach(speed))
 
     def attached(self, speed: float, constants: dict[str, float]) -> AttachedParameters:
         semichord, speed_of_sound = self.setting.semichord, self.setting.speed_of_sound

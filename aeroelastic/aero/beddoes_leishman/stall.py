@@ -5,11 +5,13 @@ force and moment; x12, the vortex's normal force; and the vortex clock τ, in se
 """
 
 from math import cos, pi, radians, sqrt
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from aeroelastic.aero.air_kernel import NO_RESET, AirEquations, air_kernel
 from aeroelastic.aero.beddoes_leishman.attached import AttachedParameters, attached_flow, settled_lags
+from aeroelastic.aero.beddoes_leishman.constants import BeddoesLeishmanConstants
 from aeroelastic.aero.beddoes_leishman.linear import AttachedFlowModel
 from aeroelastic.aero.beddoes_leishman.separation import (
     BREAK_POINT,
@@ -25,6 +27,9 @@ from aeroelastic.aero.motion import Coefficients, Motion, incidence_of, resolve_
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.jit import jit_inner
 from aeroelastic.kernels.record import Record
+
+if TYPE_CHECKING:
+    from aeroelastic.aero.fitting.rules import FitRules
 
 # The states after the attached-flow lags, and the guards.
 PRESSURE, POINT, MOMENT_POINT, VORTEX, CLOCK = range(5)
@@ -115,10 +120,17 @@ def kernel(
 class BeddoesLeishman(AttachedFlowModel):
     """Dynamic stall in twelve states: attached flow, trailing-edge separation and a leading-edge vortex."""
 
+    Constants = BeddoesLeishmanConstants
     has_stall = True
     leniency = 60.0
     linear_part = "beddoes-leishman-linear"
     further_states = ("x9", "x10", "x11", "x12", "vortex_clock")
+
+    @classmethod
+    def fit_rules(cls) -> "FitRules":
+        from aeroelastic.aero.beddoes_leishman.fitting import BeddoesLeishmanRules
+
+        return BeddoesLeishmanRules(cls.Constants)
 
     @per_speed
     def _parameters(self, speed: float) -> Parameters:

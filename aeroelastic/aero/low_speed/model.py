@@ -9,20 +9,24 @@ docs/low-speed-stall.md gives the equations.
 from collections.abc import Mapping
 from functools import cached_property
 from math import exp, pi, radians, sqrt, tan
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from aeroelastic.aero.air_kernel import NO_RESET, AirEquations, air_kernel
-from aeroelastic.aero.airfoil import LowSpeedConstants, neighbours
+from aeroelastic.aero.airfoil import neighbours
 from aeroelastic.aero.beddoes_leishman.attached import AttachedParameters, attached_flow, settled_lags
 from aeroelastic.aero.beddoes_leishman.linear import AttachedFlowModel, AttachedFlowOptions
+from aeroelastic.aero.low_speed.constants import LowSpeedConstants
 from aeroelastic.aero.low_speed.curves import Curves, point_from_ratio, ratios_at, row_ratios, stretched
 from aeroelastic.aero.model import per_speed
 from aeroelastic.aero.motion import Coefficients, Motion, incidence_of, resolve_forces
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.jit import jit, jit_inner
 from aeroelastic.kernels.record import Record
+
+if TYPE_CHECKING:
+    from aeroelastic.aero.fitting.rules import FitRules
 
 INCIDENCE, UNSTEADINESS, STALL, LAGGED_STALL, NORMAL, MOMENT, CHORD, VORTEX, WAVE, WAVE_SUM = range(10)
 
@@ -168,12 +172,19 @@ class LowSpeedStall(AttachedFlowModel):
     """Dynamic stall for Mach numbers up to 0.3, on the airfoil's own polar. Smooth equations."""
 
     Options = LowSpeedOptions
+    Constants = LowSpeedConstants
     has_stall = True
     linear_part = "beddoes-leishman-linear"
     further_states = (
         *("lagged_incidence", "unsteadiness", "stall", "lagged_stall"),
         *("normal_ratio", "moment_ratio", "chord_ratio", "vortex", "shedding", "shedding_sum"),
     )
+
+    @classmethod
+    def fit_rules(cls) -> "FitRules":
+        from aeroelastic.aero.low_speed.fitting import LowSpeedRules
+
+        return LowSpeedRules(cls.Constants)
 
     @cached_property
     def _row_ratios(self) -> list[Array]:

@@ -1,1 +1,1 @@
-"""The steps from a polar, and perhaps measured loops, to an airfoil's constants."""
+"""From files of polars and measured loops to a calibrated airfoil, for any model that has fit rules."""

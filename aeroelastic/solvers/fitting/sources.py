@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from os import fspath
+from os import PathLike as OsPathLike, fspath
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,13 @@ class Source(NamedTuple):
     """How messages name it."""
     polar: Polar
     shape: Airfoil | None = None
+
+
+def path_list(name: str, given: object) -> list[str]:
+    listed: list[Any] = list(given) if isinstance(given, list | tuple) else [given]
+    if not listed or not all(isinstance(each, str | OsPathLike) for each in listed):
+        raise InputError(f"{name} is {given!r:.60}. Give a path, or a list of paths.")
+    return [fspath(each) for each in listed]
 
 
 def read_sources(

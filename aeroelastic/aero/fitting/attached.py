@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from aeroelastic.aero.fitting.rules import GivenPolar
 from aeroelastic.aero.low_speed.curves import body_forces
 from aeroelastic.arrays import Array, IntArray
 from aeroelastic.errors import InputError
-from aeroelastic.files.polars import Polar
 
 FEWEST_ANGLES = 4
 LEAST_LIFT = 0.1
@@ -49,7 +49,7 @@ def signed_degrees(alpha: Array) -> Array:
     return (np.degrees(alpha) + 180.0) % 360.0 - 180.0
 
 
-def clean_sweep(polar: Polar) -> tuple[Sweep, list[str]]:
+def clean_sweep(polar: GivenPolar) -> tuple[Sweep, list[str]]:
     """Sort the rows and average repeats. Of a sweep up and back, keep the way into stall."""
     alpha = signed_degrees(polar.alpha).round(9)
     kept = np.abs(alpha) <= 90.0
@@ -76,7 +76,7 @@ def clean_sweep(polar: Polar) -> tuple[Sweep, list[str]]:
     return sweep, []
 
 
-def _merged(polar: Polar, alpha: Array, kept: NDArray[np.bool_]) -> Sweep:
+def _merged(polar: GivenPolar, alpha: Array, kept: NDArray[np.bool_]) -> Sweep:
     order = np.flatnonzero(kept)[np.argsort(alpha[kept], kind="stable")]
     group = np.unique(np.round(alpha[order] / SAME_ANGLE), return_inverse=True)[1]
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
+from aeroelastic.aero.fitting.attached import SEARCHED, Line, Sweep, attached_line, clean_sweep
+from aeroelastic.aero.fitting.rules import GivenPolar
 from aeroelastic.aero.low_speed.curves import body_forces, point_from_ratio
 from aeroelastic.arrays import Array
 from aeroelastic.errors import InputError
-from aeroelastic.files.polars import Polar
-from aeroelastic.solvers.fitting.attached import SEARCHED, Line, Sweep, attached_line, clean_sweep
 
 _OUTER = np.concatenate([np.arange(34.0, 50.0, 2.0), np.arange(50.0, 91.0, 5.0)])
 ALPHA_DEG: Array = np.concatenate([-_OUTER[::-1], np.arange(-32.0, 32.1, 0.5), _OUTER])
@@ -54,7 +54,7 @@ class SteadyCurves:
     warnings: tuple[str, ...]
 
 
-def steady_curves(polar: Polar, symmetric: bool) -> SteadyCurves:
+def steady_curves(polar: GivenPolar) -> SteadyCurves:
     sweep, warnings = clean_sweep(polar)
     line = attached_line(sweep)
     stalls = {sign: _stalls(sweep, line, sign) for sign in (1.0, -1.0)}
@@ -67,7 +67,7 @@ def steady_curves(polar: Polar, symmetric: bool) -> SteadyCurves:
     ends = {1.0: sweep.alpha[-1] - line.zero_lift, -1.0: line.zero_lift - sweep.alpha[0]}
     whole = _Continued(sweep, line, stalls, ends)
     incidence = ALPHA_DEG - line.zero_lift
-    if symmetric:
+    if polar.symmetric:
         if abs(line.zero_lift) > CAMBERED_ZERO_LIFT_DEG or abs(line.cm0) > CAMBERED_CM0:
             warnings.append(
                 f"it looks cambered, with zero lift at {line.zero_lift:.2g}° and a moment there of "

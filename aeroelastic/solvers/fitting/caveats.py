@@ -1,0 +1,42 @@
+"""Warnings about a finished fit."""
+
+from collections.abc import Sequence
+
+from aeroelastic.aero.airfoil import Airfoil, stall_angles
+from aeroelastic.aero.fitting.row import FittedRow
+from aeroelastic.aero.fitting.rules import rules_of
+from aeroelastic.files.measurements import Measurement
+from aeroelastic.solvers.fitting.cross_validation import Calibration
+from aeroelastic.solvers.fitting.polar_fit import PolarFit
+
+POOR_STEADY_FIT = 0.08
+
+
+def steady_warnings(airfoil: Airfoil, rows: Sequence[FittedRow], fits: Sequence[PolarFit]) -> list[str]:
+    rules, lines = rules_of(airfoil.model), []
+    worst = max(fit.lift_rms or 0.0 for fit in fits)
+    if worst > POOR_STEADY_FIT:
+        lines.append(f"The steady lift misses the polar by {worst:.2f} RMS. {rules.poor_fit_remedy}.")
+    return lines + rules.warnings(airfoil, {origin for row in rows for origin in row.origins.values()})
+
+
+def calibration_warnings(calibration: Calibration, loops: Sequence[Measurement]) -> list[str]:
+    airfoil, errors, lines = calibration.airfoil, calibration.errors, list[str]()
+    if errors is None:
+        return lines
+    if not any(_stalls(airfoil, loop) for loop in loops):
+        lines.append("No loop reaches stall, so the loops say little about the dynamic constants.")
+    if len(loops) == 1:
+        lines.append(
+            "With one loop none can be left out, so the error on other motions is unknown. Give more."
+        )
+    elif errors.left_out_lift_rms and errors.left_out_lift_rms > 1.02 * (errors.uncalibrated_lift_rms or 0.0):
+        lines.append(
+            "On loops left out, the calibrated lift is worse than the uncalibrated. Give more loops, or none."
+        )
+    return lines
+
+
+def _stalls(airfoil: Airfoil, loop: Measurement) -> bool:
+    low, high = stall_angles(airfoil, loop.mach or 0.0) or (0.0, 0.0)
+    return not low < loop.mean - abs(loop.amplitude) <= loop.mean + abs(loop.amplitude) < high
