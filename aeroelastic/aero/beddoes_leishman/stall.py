@@ -4,14 +4,14 @@ States: the attached-flow lags; x9, the lagged normal force; x10 and x11, the la
 force and moment; x12, the vortex's normal force; and the vortex clock τ, in semichords of travel.
 """
 
-from collections.abc import Callable
-from functools import cached_property, lru_cache
 from math import cos, pi, radians, sqrt
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from aeroelastic.aero.air_kernel import NO_RESET, AirEquations, air_kernel
 from aeroelastic.aero.beddoes_leishman.attached import AttachedParameters, attached_flow, settled_lags
+from aeroelastic.aero.beddoes_leishman.constants import BeddoesLeishmanConstants
 from aeroelastic.aero.beddoes_leishman.linear import AttachedFlowModel
 from aeroelastic.aero.beddoes_leishman.separation import (
     BREAK_POINT,
@@ -22,10 +22,14 @@ from aeroelastic.aero.beddoes_leishman.separation import (
     separation_root,
     stall_side,
 )
+from aeroelastic.aero.model import per_speed
 from aeroelastic.aero.motion import Coefficients, Motion, incidence_of, resolve_forces
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.jit import jit_inner
 from aeroelastic.kernels.record import Record
+
+if TYPE_CHECKING:
+    from aeroelastic.aero.fitting.rules import FitRules
 
 # The states after the attached-flow lags, and the guards.
 PRESSURE, POINT, MOMENT_POINT, VORTEX, CLOCK = range(5)
@@ -116,16 +120,20 @@ def kernel(
 class BeddoesLeishman(AttachedFlowModel):
     """Dynamic stall in twelve states: attached flow, trailing-edge separation and a leading-edge vortex."""
 
+    Constants = BeddoesLeishmanConstants
     has_stall = True
     leniency = 60.0
     linear_part = "beddoes-leishman-linear"
     further_states = ("x9", "x10", "x11", "x12", "vortex_clock")
 
-    @cached_property
-    def _parameters(self) -> Callable[[float], Parameters]:
-        return lru_cache(maxsize=8)(self._pack)
+    @classmethod
+    def fit_rules(cls) -> "FitRules":
+        from aeroelastic.aero.beddoes_leishman.fitting import BeddoesLeishmanRules
 
-    def _pack(self, speed: float) -> Parameters:
+        return BeddoesLeishmanRules(cls.Constants)
+
+    @per_speed
+    def _parameters(self, speed: float) -> Parameters:
         constants = self.constants(speed)
         return Parameters.pack(
             attached=self.attached(speed, constants),

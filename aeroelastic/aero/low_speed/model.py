@@ -6,22 +6,27 @@ from 0 at rest to 1 in brisk motion; the stall, from 0 to 1, and its lagged copy
 docs/low-speed-stall.md gives the equations.
 """
 
-from collections.abc import Callable, Mapping
-from functools import cached_property, lru_cache
+from collections.abc import Mapping
+from functools import cached_property
 from math import exp, pi, radians, sqrt, tan
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from aeroelastic.aero.air_kernel import NO_RESET, AirEquations, air_kernel
-from aeroelastic.aero.airfoil import LowSpeedConstants, neighbours
+from aeroelastic.aero.airfoil import neighbours
 from aeroelastic.aero.beddoes_leishman.attached import AttachedParameters, attached_flow, settled_lags
 from aeroelastic.aero.beddoes_leishman.linear import AttachedFlowModel, AttachedFlowOptions
+from aeroelastic.aero.low_speed.constants import LowSpeedConstants
 from aeroelastic.aero.low_speed.curves import Curves, point_from_ratio, ratios_at, row_ratios, stretched
+from aeroelastic.aero.model import per_speed
 from aeroelastic.aero.motion import Coefficients, Motion, incidence_of, resolve_forces
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.jit import jit, jit_inner
 from aeroelastic.kernels.record import Record
+
+if TYPE_CHECKING:
+    from aeroelastic.aero.fitting.rules import FitRules
 
 INCIDENCE, UNSTEADINESS, STALL, LAGGED_STALL, NORMAL, MOMENT, CHORD, VORTEX, WAVE, WAVE_SUM = range(10)
 
@@ -167,12 +172,19 @@ class LowSpeedStall(AttachedFlowModel):
     """Dynamic stall for Mach numbers up to 0.3, on the airfoil's own polar. Smooth equations."""
 
     Options = LowSpeedOptions
+    Constants = LowSpeedConstants
     has_stall = True
     linear_part = "beddoes-leishman-linear"
     further_states = (
         *("lagged_incidence", "unsteadiness", "stall", "lagged_stall"),
         *("normal_ratio", "moment_ratio", "chord_ratio", "vortex", "shedding", "shedding_sum"),
     )
+
+    @classmethod
+    def fit_rules(cls) -> "FitRules":
+        from aeroelastic.aero.low_speed.fitting import LowSpeedRules
+
+        return LowSpeedRules(cls.Constants)
 
     @cached_property
     def _row_ratios(self) -> list[Array]:
@@ -188,12 +200,8 @@ class LowSpeedStall(AttachedFlowModel):
         )
         return low + share * (high - low)
 
-    @cached_property
-    def parameters(self) -> Callable[[float], Parameters]:
-        """The record at a speed. The latest are kept, since a search for rest asks again and again."""
-        return lru_cache(maxsize=8)(self._packed)
-
-    def _packed(self, speed: float) -> Parameters:
+    @per_speed
+    def _parameters(self, speed: float) -> Parameters:
         constants, mach = self.constants(speed), self.mach(speed)
         return Parameters.pack(
             attached=self.attached(speed, constants),
@@ -203,10 +211,10 @@ class LowSpeedStall(AttachedFlowModel):
         )
 
     def equations(self, speed: float) -> AirEquations:
-        return AirEquations(kernel, self.parameters(speed), (NO_RESET,))
+        return AirEquations(kernel, self._parameters(speed), (NO_RESET,))
 
     def settled(self, speed: float, pitch: float, flap_incidence: float = 0.0) -> Array:
-        p = self.parameters(speed)
+        p = self._parameters(speed)
         incidence = pitch + flap_incidence - p.attached.zero_lift
         stall = _steady_stall(p, incidence)
         own = [incidence, 0.0, stall, stall, *ratios_at(p.curves, incidence), 0.0, 0.0, 0.0]
