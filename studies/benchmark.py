@@ -168,7 +168,7 @@ def methods() -> None:
     from aeroelastic.system.ode import SwitchedODE
 
     system = state_space_system(CASE, model_of(CASE), SPEED, "benchmark")
-    start = system.held(0.4)
+    start = system.released(system.structure.twisted(0.4))
 
     def by_scipy(method: str) -> float:
         return seconds(lambda: ScipyRun(system.ode, start, None, 1e-6, method).advance(4.0), 2)

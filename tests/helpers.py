@@ -31,3 +31,8 @@ def warned(result, words):
 def hard_case(name, changes=None):
     """One of the sections that an earlier release got wrong."""
     return ae.load_case(ROOT / "tests" / "fixtures" / "cases" / f"{name}.toml").updated(changes or {})
+
+
+def held(system, pitch):
+    """The state of a section that is let go from this twist, in radians."""
+    return system.released(system.structure.twisted(pitch))

@@ -14,10 +14,8 @@ from aeroelastic.case.schema import Case, check_case, model_of
 from aeroelastic.integrate.integrators import Integrator
 from aeroelastic.integrate.run import Samples
 from aeroelastic.progress import progress
-from aeroelastic.solvers.settling.follow import (
-    Plan,
-    follow,
-)
+from aeroelastic.solvers.settling.follow import follow
+from aeroelastic.solvers.settling.plan import Plan, make_plan, make_release
 from aeroelastic.solvers.settling.settled import Settled, describe, settled_keys
 from aeroelastic.solvers.stability.falsely_unstable import check_artefact, sounder_model
 from aeroelastic.structure.coordinate import PITCH, PLUNGE, Coordinate

@@ -91,7 +91,9 @@ class SteppedRun(Run):
         self._mass = np.eye(self._scales.size - count)
         self._mass[:count, :count] = structure.mass_matrix
         self._weights = structure.periods[0] / (2.0 * np.pi * self._scales[count:])
-        unknowns: Array = np.linalg.solve(self._mass, system.net_forces(start.y, loads, self.state.sides))
+        unknowns: Array = np.asarray(
+            np.linalg.solve(self._mass, system.net_forces(start.y, loads, self.state.sides))
+        )
         rates: Array = np.concatenate([start.y[count : 2 * count], unknowns])
         self._before = self._now = _Instant(self.state.y, rates, loads, unknowns)
         self._by_grip = np.linalg.inv(self._mass)[:, structure.holds[:, 1]]

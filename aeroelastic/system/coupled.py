@@ -21,7 +21,6 @@ from aeroelastic.structure.coordinate import MOST_COORDINATES
 from aeroelastic.structure.forces import element_forces
 from aeroelastic.structure.friction import MOST_GRIPS, add_sliding_forces, write_grip_guards
 from aeroelastic.structure.section import Linearisation, Structure
-from aeroelastic.structure.spring import ABOVE_GAP, BELOW_GAP
 from aeroelastic.system.coupling import (
     Coupling,
     SectionParameters,
@@ -218,10 +217,7 @@ class System(SectionSystem):
 
     def reference(self) -> State:
         """An undeflected state, engaged and sliding, whose Jacobian holds the system's stiff part."""
-        state = self.released(self.coupling.still)
-        for spring, guard in zip(self.structure.springs, self.structure.first_guards, strict=False):
-            if spring.gap:
-                state.sides[[guard + ABOVE_GAP, guard + BELOW_GAP]] = 1.0, -1.0
+        state = self.resting(self.statics.undeflected())
         for guard in self.structure.holds[:, 0]:
             state.sides[guard : guard + 2] = 1.0, -1.0
         return state

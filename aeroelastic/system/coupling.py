@@ -28,7 +28,7 @@ class SectionParameters(Record):
     """The coordinate's place, or `ABSENT`; so too for pitch and flap."""
     pitch: int
     flap: int
-    shape: FlapShape
+    flap_shape: FlapShape
     forces: ForceParameters
 
 
@@ -43,7 +43,7 @@ def section_parameters(structure: Structure, density: float, speed: float) -> Se
         **{name: structure.places.get(name, ABSENT) for name in (PLUNGE, PITCH, FLAP)},
     )
     if structure.hinge is not None:
-        parameters.shape = flap_shape(structure.semichord, structure.hinge)
+        parameters.flap_shape = flap_shape(structure.semichord, structure.hinge)
     return parameters
 
 
@@ -81,7 +81,7 @@ def motion_of(p: SectionParameters, time: float, y: Array, rates: Array, acceler
     )
     if p.flap == ABSENT:
         return motion
-    return with_flap(p.shape, motion, Deflection(*_kinematics(p.flap, count, y, rates, accelerating)))
+    return with_flap(p.flap_shape, motion, Deflection(*_kinematics(p.flap, count, y, rates, accelerating)))
 
 
 @jit_inner
@@ -92,7 +92,7 @@ def whole_loads(
     if p.flap == ABSENT:
         return loads, 0.0
     flap = Deflection(*_kinematics(p.flap, p.forces.coordinates, y, rates, accelerating))
-    return flap_loads(p.shape, motion, flap, loads)
+    return flap_loads(p.flap_shape, motion, flap, loads)
 
 
 @jit_inner
@@ -159,7 +159,7 @@ class Coupling:
         """The pitch to the stream, and the flap's incidence."""
         places = self.structure.places
         pitch = self.structure.preset + (float(y[places[PITCH]]) if PITCH in places else 0.0)
-        return pitch, float(self.parameters.shape.t10 * y[places[FLAP]]) / pi if FLAP in places else 0.0
+        return pitch, float(self.parameters.flap_shape.t10 * y[places[FLAP]]) / pi if FLAP in places else 0.0
 
     def air_forces(
         self, loads: Coefficients, y: Array | None = None, acceleration: Array | None = None

@@ -1,7 +1,7 @@
 """The structure and a linear model in harmonic motion, about the equilibrium."""
 
 from collections.abc import Callable
-from functools import cache, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -50,8 +50,9 @@ class HarmonicSystem:
         tip: float = 0.0,
     ) -> None:
         self.structure, self._density, self._model = structure.sliding(), density, model
-        self._way, self._tip = way, tip
+        self._way, self._tip, self.speed_of_sound = way, tip, model.setting.speed_of_sound
         self.rest, self.at = cache(self._rest), lru_cache(maxsize=256)(self._at)
+        self._coupling = lru_cache(maxsize=2)(self._new_coupling)
 
     @property
     def is_similar_at_every_speed(self) -> bool:
@@ -62,11 +63,11 @@ class HarmonicSystem:
         loads = self._model.steady_loads(1.0, structure.preset)
         return structure.is_straight or not (loads.cl or loads.cm or self._tip or structure.can_go_slack)
 
-    def _coupling(self, speed: float) -> Coupling:
+    def _new_coupling(self, speed: float) -> Coupling:
         return Coupling(self.structure, section_parameters(self.structure, self._density, speed))
 
     def statics(self, speed: float) -> Statics:
-        return Statics(self._coupling(speed), partial(self._model.steady_loads, speed), stalls=False)
+        return Statics(self._coupling(speed), partial(self._model.steady_loads, speed), nonlinear=False)
 
     def _rest(self, speed: float) -> Rest:
         return self.statics(speed).rest(self._way, self._tip)
@@ -102,11 +103,20 @@ class HarmonicSystem:
 
         return air
 
+    @cached_property
+    def _straight_slopes(self) -> Array:
+        statics = self.statics(1.0)
+        return statics.element_slopes(statics.undeflected(self._way))
+
     def _at(self, speed: float) -> HarmonicEquations:
         structure, count, air = self.structure, len(self.structure.coordinates), self._air(speed)
         very_high = VERY_HIGH_K * speed / structure.semichord
         apparent_mass = air(np.array([very_high]))[0].real / very_high**2
-        slopes = self.statics(speed).element_slopes(self.rest(speed))
+        slopes = (
+            self._straight_slopes
+            if structure.is_straight
+            else self.statics(speed).element_slopes(self.rest(speed))
+        )
         stiffness, damping, by_state = np.hsplit(-slopes[:count], [count, 2 * count])
         if by_state.size:
             air = partial(

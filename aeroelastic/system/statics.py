@@ -49,13 +49,13 @@ class NoEquilibriumError(ComputationError):
 
 
 class Statics:
-    """`steady_loads` takes the pitch and the flap's incidence. A model that `stalls` needs a closer search."""
+    """`steady_loads` takes the pitch and the flap's incidence. `nonlinear` air needs a closer search."""
 
     def __init__(
-        self, coupling: Coupling, steady_loads: Callable[[float, float], Coefficients], stalls: bool
+        self, coupling: Coupling, steady_loads: Callable[[float, float], Coefficients], nonlinear: bool
     ) -> None:
         self._coupling, self._structure = coupling, coupling.structure
-        self._loads, self._stalls = cache(steady_loads), stalls
+        self._loads, self._nonlinear = cache(steady_loads), nonlinear
         places = self._structure.places
         self._felt = [places[name] for name in (PITCH, FLAP) if name in places]
 
@@ -69,6 +69,15 @@ class Statics:
         search = _Search(self, way, tip)
         search.settle(self._felt)
         return search.finish()
+
+    def undeflected(self, way: Linearisation = Linearisation.ENGAGED) -> Rest:
+        """No balance; but a linear system has the same slopes here, clear of the rounding in a large twist."""
+        structure, y = self._structure, np.zeros(self._structure.scales.size)
+        sides = np.full(structure.first_guards[-1], -1.0)
+        for spring, guard in zip(structure.springs, structure.first_guards, strict=False):
+            if spring.gap and way is Linearisation.ENGAGED:
+                sides[guard + ABOVE_GAP] = 1.0
+        return Rest(y, sides, structure.preset, 0.0)
 
     def all_rests(self) -> list[Rest]:
         """Every balance within 60° of twist. Where all of a slack gap balances, its middle stands for it."""
@@ -184,11 +193,16 @@ class _Search:
         first, separable = push(start), self._structure.is_separable
         if abs(first) < BALANCED:
             return
-        if spring.linear and spring.slope and separable and not felt:
-            self.y[place] = (start + first) * spring.coordinate.scale
-            return
-        bends = (felt and self._statics._stalls) or not (spring.only_hardens and separable)
-        found = _zero(push, start, first, bends, spring.coordinate.name)
+        name, linear_air = spring.coordinate.name, not (felt and self._statics._nonlinear)
+        straight = all(
+            self._structure.springs[each].is_straight
+            and not (self._way is None and self._structure.springs[each].gap)
+            for each in places
+        )
+        if linear_air and separable and straight and (slope := push(start + 1.0) - first):
+            found = start - first / slope
+        else:
+            found = _zero(push, start, first, not (linear_air and spring.only_hardens and separable), name)
         push(found)
         self.opposed = (found - start) * first < 0.0 or (self.opposed and not felt)
 

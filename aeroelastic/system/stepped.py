@@ -31,7 +31,7 @@ class SteppedSystem(SectionSystem):
 
     @property
     def statics(self) -> Statics:
-        return Statics(self._coupling, partial(self.model.steady_loads, self.speed), self.model.has_stall)
+        return Statics(self._coupling, partial(self.model.steady_loads, self.speed), not self.model.linear)
 
     def released(self, y: Array) -> State:
         return State(np.array(y, dtype=float), -self._follow)

@@ -15,7 +15,7 @@ LONGEST_SECONDS = 400
 
 
 def section(routes: str, seed: int) -> ae.Case:
-    return draw(seed, ROUTES[routes].MODELS)
+    return draw(seed, ROUTES[routes].MODELS, in_time=routes == "nonlinear")
 
 
 def faults_of(routes: str, seed: int) -> list[str]:

@@ -7,9 +7,10 @@ import numpy as np
 from scipy.linalg import expm
 
 import aeroelastic as ae
-from aeroelastic.case.schema import model_of
+from aeroelastic.case.schema import model_of, structure_of
 from aeroelastic.solvers.stability.beyond import look_beyond
 from aeroelastic.solvers.stability.boundary import Boundary, find_boundary
+from aeroelastic.structure.section import Linearisation
 
 MODELS = {
     "edwards": 0.5,
@@ -43,7 +44,8 @@ def check(case: ae.Case) -> Iterator[str]:
 
 def _answers(boundary: Boundary, case: ae.Case) -> dict[str, float | None]:
     buckled = look_beyond(case, boundary, 1.0).buckled_flutter
-    in_gap = case.pitch.freeplay_deg and find_boundary(case, boundary.model, boundary.method, in_gap=True)
+    slack = structure_of(case).can_go_slack
+    in_gap = slack and find_boundary(case, boundary.model, boundary.method, way=Linearisation.SLACK)
     return {
         "flutter speed": boundary.flutter_speed,
         "flutter frequency": boundary.flutter and boundary.flutter.frequency_hz,
@@ -78,7 +80,7 @@ def growth_rate(case: ae.Case, speed: float) -> float:
 
 
 def _lower_frequency(case: ae.Case) -> float:
-    return min(case.plunge.frequency_rad_s or inf, case.pitch.frequency_rad_s or inf)
+    return structure_of(case).lower_frequency
 
 
 def roots_agree_with_the_boundary(case: ae.Case, result: ae.FlutterResult) -> Iterator[str]:
@@ -97,7 +99,7 @@ def roots_agree_with_the_boundary(case: ae.Case, result: ae.FlutterResult) -> It
 
 def small_motion_follows_the_roots(case: ae.Case, result: ae.FlutterResult) -> Iterator[str]:
     """Both integrators against the matrix exponential, just below and just above the first instability."""
-    if case.pitch.freeplay_deg:
+    if structure_of(case).can_go_slack:
         return  # The linearisation has the spring engaged, and a small motion need not.
     case = case.updated({"aero.attached_flow": "compressible"})
     first, duration = _announced(result), 4.0 * 2.0 * np.pi / _lower_frequency(case)
@@ -109,8 +111,9 @@ def small_motion_follows_the_roots(case: ae.Case, result: ae.FlutterResult) -> I
             linear = ae.linearise(case, speed)
         except ae.ComputationError:
             continue  # Past a fold there is no equilibrium.
-        (sag, twist), kick = linear.equilibrium[:2], 1e-6 * _lower_frequency(case)
-        if abs(twist) > 1.0 or abs(sag) > 20.0 * case.section.semichord:
+        rest, kick = dict(zip(linear.states, linear.equilibrium, strict=True)), 1e-6 * _lower_frequency(case)
+        twist, sag = rest["pitch"], rest.get("plunge", 0.0)
+        if max(abs(twist), abs(rest.get("flap", 0.0))) > 1.0 or abs(sag) > 20.0 * case.section.semichord:
             continue
         start = np.zeros(len(linear.states))
         start[linear.states.index("pitch_rate")] = kick
@@ -123,7 +126,9 @@ def small_motion_follows_the_roots(case: ae.Case, result: ae.FlutterResult) -> I
             integrator=integrator,
             tolerance=1e-11 if integrator == "solve_ivp" else 1e-10,
         )
-        exact = np.array([(expm(linear.A * time) @ start)[1] for time in run.time[::16]])
+        exact = np.array(
+            [(expm(linear.A * time) @ start)[linear.states.index("pitch")] for time in run.time[::16]]
+        )
         miss = np.abs(np.radians(run.pitch_deg[::16]) - twist - exact).max() / np.abs(exact).max()
         if miss > 0.01 and np.abs(exact).max() < 1e-4:
             yield f"{integrator} at {speed:.6g} m/s parts from the linearised motion by {miss:.2g}"

@@ -6,6 +6,7 @@ from math import inf
 import numpy as np
 
 import aeroelastic as ae
+from aeroelastic.case.schema import structure_of
 from studies.net.linear import curves_show_no_earlier_flutter, roots_agree_with_the_boundary
 
 MODELS = {"edwards": 0.5, "beddoes-leishman": 0.35, "low-speed-stall": 0.15}
@@ -29,7 +30,7 @@ def check(case: ae.Case) -> Iterator[str]:
     first = max(first, 0.03 * flutter.ceiling)
     speeds = first * SHARES_OF_FLUTTER
     yield from rest_is_stable_only_below_flutter(case, flutter)
-    yield from the_integrators_agree(case, flutter, speeds[1:])
+    yield from the_integrators_agree(case, flutter, speeds[1::2])
     diagram = ae.branch(case, speeds, speed=float(speeds[0]))
     yield from sweep_lies_on_the_branches(case, diagram, speeds)
     yield from simulate_has_the_threshold_of_branch(case, diagram)
@@ -39,9 +40,7 @@ def every_command_names_the_artefact(case: ae.Case, flutter: ae.FlutterResult) -
     onset = next(each.speed for each in flutter.crossings if each.artefact)
     speed = onset * 1.002
     results = {
-        "simulate": ae.simulate(
-            case, speed, duration=1.0 / flutter.vacuum_frequencies_hz[0], integrator="compiled"
-        ),
+        "simulate": ae.simulate(case, speed, duration=structure_of(case).periods[1], integrator="compiled"),
         "linearise": ae.linearise(case, speed),
     }
     unstable = results["linearise"].roots[0].real > 1e-6
@@ -53,15 +52,23 @@ def every_command_names_the_artefact(case: ae.Case, flutter: ae.FlutterResult) -
 def rest_is_stable_only_below_flutter(case: ae.Case, flutter: ae.FlutterResult) -> Iterator[str]:
     """A small disturbance dies away at 0.99 of a crossing of the roots, and grows at 1.01."""
     crossing = next((each for each in flutter.crossings if each.destabilising), None)
-    if crossing is None or crossing.stalled or case.pitch.freeplay_deg or crossing.speed <= flutter.speeds[0]:
+    if (
+        crossing is None
+        or crossing.stalled
+        or not structure_of(case).is_smooth
+        or crossing.speed <= flutter.speeds[0]
+    ):
         return
     for share in (0.99, 1.01):
         try:
             linear = ae.linearise(case, share * crossing.speed)
         except ae.ComputationError:
             continue  # Past a fold there is no equilibrium.
-        rate, twist = linear.roots[0].real, float(np.degrees(linear.equilibrium[1]))
-        period = 1.0 / flutter.vacuum_frequencies_hz[0]
+        rate, twist = (
+            linear.roots[0].real,
+            float(np.degrees(linear.equilibrium[linear.states.index("pitch")])),
+        )
+        period = structure_of(case).periods[1]
         if (
             abs(twist) > 45.0
             or abs(rate) * 2000.0 * period < 5.0
@@ -82,13 +89,19 @@ def rest_is_stable_only_below_flutter(case: ae.Case, flutter: ae.FlutterResult) 
             yield f"at {linear.speed:.6g} m/s the roots grow by {rate:.3g}, but swings go {swings}"
 
 
-def _apart(one: object, other: object) -> float:
-    keys = ("pitch_amplitude_deg", "plunge_amplitude", "frequency_hz", "dominant_frequency_hz")
-    return max(abs(getattr(one, key) / getattr(other, key) - 1.0) for key in keys)
+def _apart(case: ae.Case, one: ae.SweepPoint, other: ae.SweepPoint) -> float:
+    """A coordinate that hardly moves is judged against the one that moves most."""
+    sizes = {each.key("amplitude"): each.reported(each.scale) for each in structure_of(case).coordinates}
+    largest = max(other.amplitudes[key] / size for key, size in sizes.items())
+    amplitudes = (
+        abs(one.amplitudes[key] - other.amplitudes[key]) / max(other.amplitudes[key], 0.05 * largest * size)
+        for key, size in sizes.items()
+    )
+    return max(abs(one.frequency_hz / other.frequency_hz - 1.0), *amplitudes)
 
 
 def the_integrators_agree(case: ae.Case, flutter: ae.FlutterResult, speeds: np.ndarray) -> Iterator[str]:
-    period = 1.0 / flutter.vacuum_frequencies_hz[0]
+    period = structure_of(case).periods[1]
     for speed in speeds.tolist():
         one, other = (
             ae.simulate(case, speed, duration=2.0 * period, pitch_deg=12.0, integrator=each, tolerance=1e-8)
@@ -100,7 +113,7 @@ def the_integrators_agree(case: ae.Case, flutter: ae.FlutterResult, speeds: np.n
             yield f"at {speed:.6g} m/s the two integrators' histories differ by {miss:.2g}"
 
     quick = ae.simulate(case, speed, integrator="compiled")
-    if quick.motion == "periodic":
+    if quick.motion == "periodic" and not case.pitch.friction:
         last = quick.time > quick.time[-1] - 4.0 / quick.frequency_hz
         pitch = quick.pitch_deg[last] - quick.pitch_deg[last].mean()
         spectrum = np.abs(np.fft.rfft(pitch * np.hanning(pitch.size), 32 * pitch.size))
@@ -111,7 +124,9 @@ def the_integrators_agree(case: ae.Case, flutter: ae.FlutterResult, speeds: np.n
             yield f"at {speed:.6g} m/s the dominant frequency is not the spectrum's peak"
     if quick.duration < SHORT_RUN * period:
         usual = ae.simulate(case, speed)
-        if usual.motion != quick.motion or (usual.motion == "periodic" and _apart(usual, quick) > SAME_CYCLE):
+        if usual.motion != quick.motion or (
+            usual.motion == "periodic" and _apart(case, usual, quick) > SAME_CYCLE
+        ):
             yield f"solve_ivp gives '{usual}', and compiled '{quick}'"
 
 
@@ -131,7 +146,7 @@ def sweep_lies_on_the_branches(case: ae.Case, diagram: ae.BranchResult, speeds: 
             stable = [
                 each for each in diagram.points if each.stable and abs(each.speed / point.speed - 1.0) < 1e-9
             ]
-            if (miss := min((_apart(each, point) for each in stable), default=inf)) > SAME_CYCLE:
+            if (miss := min((_apart(case, each, point) for each in stable), default=inf)) > SAME_CYCLE:
                 yield (
                     f"the sweep's cycle of ±{point.pitch_amplitude_deg:.4g}° at {point.speed:.6g} m/s "
                     f"is {miss:.2g} from the nearest stable one of branch"

@@ -41,8 +41,8 @@ def cambered(name: str) -> ae.Airfoil:
     return ae.Airfoil(**keys | {"name": f"cambered {name}", "naca": "3412"})
 
 
-def draw(seed: int, models: dict[str, float]) -> ae.Case:
-    """`models` gives the share of each aerodynamic model."""
+def draw(seed: int, models: dict[str, float], in_time: bool) -> ae.Case:
+    """`models` gives the share of each aerodynamic model. Friction is only drawn for checks `in_time`."""
     random = np.random.default_rng(seed)
 
     def between(low: float, high: float) -> float:
@@ -97,7 +97,7 @@ def draw(seed: int, models: dict[str, float]) -> ae.Case:
         case "hard plunge":
             plunge["cubic"], pitch["cubic"] = between(0.5, 10) / semichord**2, between(1, 20)
     airfoil = "naca0012-fitted" if model == "low-speed-stall" else "naca0012"
-    return ae.Case(
+    case = ae.Case(
         name=f"{name} {seed}",
         air={"density": density, "speed_of_sound": family.speed_of_sound},
         section=section,
@@ -105,3 +105,58 @@ def draw(seed: int, models: dict[str, float]) -> ae.Case:
         pitch=pitch,
         aero={"model": model, "airfoil": cambered(airfoil) if chance(0.2) else airfoil},
     )
+    return case.updated(further_parts(case, random, in_time)) if chance(0.35) else case
+
+
+def further_parts(case: ae.Case, random: np.random.Generator, in_time: bool) -> dict[str, Any]:
+    """A flap, an absorber, friction, or another way to mount the section."""
+    semichord, (mass, plunge_mass, inertia) = case.section.semichord, case.section.masses(case.air.density)
+    frequency, plunge_frequency = case.pitch.frequency_rad_s, case.plunge.frequency_rad_s
+    stiffness, uniform = inertia * frequency**2, random.uniform
+    takes_flap = case.aero.model not in ("peters", "quasi-steady")
+    parts = ["flap", "flap", "absorber", "absorber", "locked", "free", "modal", "table", "slack plunge"]
+    match random.choice([*parts, "friction", "friction"] if in_time else parts):
+        case "flap" if takes_flap:
+            hinge, own = uniform(0.4, 0.75), mass * uniform(0.02, 0.06)
+            arm = semichord * (1.0 - hinge) * uniform(0.1, 0.4)
+            flap = {
+                "hinge": hinge,
+                "static_moment": own * arm,
+                "inertia": 3.0 * own * arm**2,
+                "damping_ratio": 0.02,
+            }
+            slack = {"freeplay_deg": [-1.0, 1.0]} if uniform() < 0.4 else {}
+            return {"flap": flap | slack | {"frequency_rad_s": frequency * uniform(1.3, 3.0)}}
+        case "absorber" | "flap":
+            own, tuning = mass * uniform(0.02, 0.1), frequency * uniform(0.4, 0.9)
+            spring = (
+                [own * tuning**2] if uniform() < 0.6 else [0.0, 0.0, own * (tuning / (0.1 * semichord)) ** 2]
+            )
+            damping = 2.0 * own * tuning * uniform(0.03, 0.2)
+            return {
+                "absorber": {
+                    "mass": own,
+                    "offset": uniform(-1.0, 1.0),
+                    "stiffness": spring,
+                    "damping": damping,
+                }
+            }
+        case "locked":
+            return {"plunge.locked": True}
+        case "free":
+            return {
+                "pitch": {"stiffness": 0, "damping": 0.02 * inertia * frequency},
+                "section.elastic_axis": uniform(-0.8, -0.55),
+            }
+        case "modal":
+            own = dict.fromkeys(("plunge.damping_ratio", "pitch.damping_ratio"))
+            return own | {"section.modal_damping_ratios": uniform(0.003, 0.04, 2).tolist()}
+        case "table":
+            angles = np.radians(np.linspace(-40.0, 40.0, 21))
+            moments = stiffness * (angles + uniform(1.0, 20.0) * angles**3)
+            return {"pitch.cubic": None, "pitch.spring_table": np.column_stack([angles, moments]).tolist()}
+        case "slack plunge":
+            return {"plunge.freeplay": [-0.01 * semichord, 0.01 * semichord]}
+    if uniform() < 0.5:
+        return {"pitch.friction": stiffness * np.radians(uniform(0.02, 0.3))}
+    return {"plunge.friction": plunge_mass * plunge_frequency**2 * semichord * uniform(0.0005, 0.005)}

@@ -36,7 +36,7 @@ def test_the_time_stepped_model_finds_the_real_flutter_in_water():
         lambda section: ae.linearise(section, 5.0),
         lambda section: ae.sensitivity(section),
         lambda section: ae.response(section, 5.0),
-        lambda section: ae.loads(mach=0.015, reduced_frequency=1.0, amplitude_deg=1.0, pivot=0.25),
+        lambda section: ae.loads(mach=0.015, reduced_frequency=1.0, amplitude_deg=1.0, pivot=0.6),
     ],
     ids=["simulate", "sweep", "compare", "map", "linearise", "sensitivity", "response", "loads"],
 )

@@ -218,7 +218,7 @@ def test_every_crossing_is_found_on_random_sections():
         )
         result, system = ae.flutter(changed), system_of(changed, 10.0)
         speeds = np.linspace(0.3, result.ceiling, 1500)
-        counted = (np.linalg.eigvals(system.jacobians(system.held(), speeds)).real > 1e-7).sum(axis=1)
+        counted = (np.linalg.eigvals(system.jacobians(system.reference(), speeds)).real > 1e-7).sum(axis=1)
         listed = sum(
             (speeds > each.speed) * (2 if each.kind == "flutter" else 1) * (1 if each.destabilising else -1)
             for each in result.crossings
@@ -259,7 +259,7 @@ def test_a_model_is_taken_to_depend_on_speed_unless_it_says_otherwise(monkeypatc
 
         state_names = ("one", "two")
 
-        def settled(self, speed, pitch):
+        def settled(self, speed, pitch, flap_incidence=0.0):
             return np.full(2, pitch)
 
     monkeypatch.setattr(edwards, "Glauert", Glauert, raising=False)

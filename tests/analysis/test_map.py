@@ -161,12 +161,12 @@ def test_a_killed_run_resumes_with_nothing_lost(tmp_path, command, monkeypatch, 
         wait_for(lambda: lines_in(journal) > 150)
         os.killpg(run.pid, getattr(signal, ending))
         assert b"Traceback" not in run.communicate(timeout=60)[1]
-    saved, computed, compute = lines_in(journal) - 1, [], module._compute
+    saved, computed, compute = lines_in(journal) - 1, [], module.compute
     assert run.returncode in (-9, 130) and saved < 2091
 
     monkeypatch.setattr(
         module,
-        "_compute",
+        "compute",
         lambda task, design, waiting, *more: (
             computed.append(waiting.size) or compute(task, design, waiting, *more)
         ),

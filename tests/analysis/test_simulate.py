@@ -4,7 +4,7 @@ from scipy.linalg import expm
 
 import aeroelastic as ae
 from aeroelastic.integrate.scipy_run import ScipyRun
-from tests.helpers import REFERENCE, case, hard_case, system_of, warned
+from tests.helpers import REFERENCE, case, hard_case, held, system_of, warned
 
 approx = pytest.approx
 both = pytest.mark.parametrize("integrator", ["solve_ivp", "compiled"])
@@ -169,12 +169,12 @@ def test_bad_arguments_are_refused(arguments, message):
 @pytest.mark.parametrize("time", [0.0, 90.0, 1e5])
 def test_solve_ivp_goes_on_over_an_interval_of_rounding_size(time):
     system = system_of(case("wind-tunnel"), 14.5)
-    run = ScipyRun(system.ode, system.held(0.05))
+    run = ScipyRun(system.ode, held(system, 0.05))
     run.time = time
     for until in (np.nextafter(time, np.inf), time + 0.01):
         run.advance(until)
         assert run.time == until
-    fresh = ScipyRun(system.ode, system.held(0.05))
+    fresh = ScipyRun(system.ode, held(system, 0.05))
     fresh.advance(0.01)
     assert run.state.y == approx(fresh.state.y, abs=1e-6)
 

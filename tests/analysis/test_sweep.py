@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import aeroelastic as ae
-from aeroelastic.solvers.settling import leg as module
+from aeroelastic.solvers.settling import sweeping as module
 from tests.helpers import case, warned
 
 approx = pytest.approx

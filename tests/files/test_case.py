@@ -32,12 +32,12 @@ def test_every_spelling_and_span_gives_the_same_section():
         pitch__frequency_hz=31.244 / (2 * np.pi),
     )
     one, other = structure_of(spelt), structure_of(case("wind-tunnel", section__gyration_radius=0.533**0.5))
-    for name in ("mass_matrix", "stiffnesses", "dampings"):
+    for name in ("mass_matrix", "stiffnesses", "linear_springs"):
         assert getattr(one, name) == pytest.approx(getattr(other, name))
 
 
 def test_a_gap_as_stiff_as_the_spring_is_no_gap():
-    stiffness = structure_of(case("naca-496")).pitch.stiffness[0]
+    stiffness = structure_of(case("naca-496")).stiffnesses[1]
     filled = case("naca-496", pitch__freeplay_deg=[0.3, 1.0], pitch__gap_stiffness=stiffness)
     one, other = (
         ae.simulate(each, 40.0, duration=0.5, integrator="compiled") for each in (filled, case("naca-496"))

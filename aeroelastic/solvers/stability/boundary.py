@@ -110,7 +110,7 @@ def find_boundary(
     # An instability is judged by its whole band, so the search goes to the ceiling whatever was asked.
     lowest, ceiling = min(lowest, asked / 2.0), max(ceiling, asked)
     spectrum = spectrum_of(case, model, method, way)
-    if spectrum.rest(lowest) is None:
+    if not spectrum.has_roots(lowest):
         spectrum.statics(lowest).rest(way)  # Its error names the coordinate.
     path = EquilibriumPath(spectrum, model, lowest, ceiling)
     ceiling = (end := path.end()).speed

@@ -119,6 +119,13 @@ def _crossing(spectrum: Spectrum, speed: float, root: complex, destabilising: bo
     )
 
 
+def _without_margin(spectrum: Spectrum, speed: float, rank: int, rising: bool) -> float:
+    """The allowance for rounding would move a very shallow crossing, as of a section with no damping."""
+    step = (1e-4 if rising else -1e-4) * speed
+    shift = NEUTRAL_GROWTH * step / max(_growth_at(speed + step, spectrum, rank), 1e-300)
+    return speed - shift if 1e-7 * speed < abs(shift) < 0.01 * speed else speed
+
+
 def _newly_unstable(spectrum: Spectrum, speeds: Array, rank: int) -> complex:
     """Across a jump the ranks shift, so the root is of the kind, real or not, that has gained in number."""
     stable, unstable = (
@@ -184,6 +191,8 @@ def find_crossings(
             root = _newly_unstable(spectrum, sides, rank)
             if not spectrum.paired and root.imag and abs(root.real) > 1e-3 * spectrum.scale:
                 continue  # A matched root that is born unstable has crossed nothing.
+        else:
+            speed = _without_margin(spectrum, speed, rank, rising)
         crossings.append(_crossing(spectrum, speed, root, rising))
         conjugate = (cell, rank + 1) if spectrum.paired and root.imag else None
     return sorted(crossings, key=lambda crossing: crossing.speed)

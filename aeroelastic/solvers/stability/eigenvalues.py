@@ -22,12 +22,16 @@ class Eigenvalues(Spectrum):
         self.system = system.sliding()
         super().__init__(self.system.structure, way, tip)
         self._states: dict[float, tuple[State, Array]] = {}
-        self._unloaded: tuple[Rest, State] | None = None
+        self._everywhere: State | None = None
+        """A state whose Jacobian serves at every speed."""
+        if system.model.linear and self.structure.is_straight:
+            self._everywhere = self.system.resting(self.system.statics.undeflected(way))
+        self._unloaded: Rest | None = None
         if not (system.model.depends_on_speed or tip) and (rest := super().rest(system.speed)):
-            state = self._states[system.speed][0]
+            state = self.system.resting(rest)
             loads = self.system.ode.evaluate(state)[0]
             if loads.cl == loads.cn == loads.cm == 0.0:
-                self._unloaded, self.is_unloaded = (rest, state), True
+                self._everywhere, self._unloaded, self.is_unloaded = state, rest, True
 
     def statics(self, speed: float) -> Statics:
         return self.system.at(speed).statics
@@ -35,25 +39,29 @@ class Eigenvalues(Spectrum):
     def _find_rest(self, speed: float) -> Rest:
         system = self.system if speed == self.system.speed else self.system.at(speed)
         rest = system.statics.rest(self.way, self.tip)
-        state = system.resting(rest)
-        self._states[speed] = state, system.ode.jacobian(state)
+        if self._everywhere is None:
+            state = system.resting(rest)
+            self._states[speed] = state, system.ode.jacobian(state)
         return rest
 
     def rest(self, speed: float) -> Rest | None:
-        return self._unloaded[0] if self._unloaded else super().rest(speed)
+        return self._unloaded or super().rest(speed)
+
+    def has_roots(self, speed: float) -> bool:
+        return self._everywhere is not None or super().has_roots(speed)
 
     def _matrices(self, speeds: Array) -> Array:
-        if self._unloaded:
-            return self.system.jacobians(self._unloaded[1], speeds)
-        return np.array([self._states[speed][1] for speed in speeds.tolist()])
+        if self._everywhere is None:
+            return np.array([self._states[speed][1] for speed in speeds.tolist()])
+        if self.system.model.depends_on_speed:
+            return np.array(
+                [self.system.at(speed).ode.jacobian(self._everywhere) for speed in speeds.tolist()]
+            )
+        return self.system.jacobians(self._everywhere, speeds)
 
     def _solve(self, speeds: Array) -> ComplexArray:
         roots = np.full((speeds.size, len(self.system.state_names)), MISSING)
-        found = (
-            np.full(speeds.size, True)
-            if self._unloaded
-            else np.array([self.rest(each) is not None for each in speeds.tolist()])
-        )
+        found = np.array([self.has_roots(each) for each in speeds.tolist()])
         roots[~found, 0] = self.scale  # With no balance left, the section has diverged.
         if found.any():
             roots[found] = np.linalg.eigvals(self._matrices(speeds[found]))
@@ -68,7 +76,7 @@ class Eigenvalues(Spectrum):
         return np.asarray(vectors[: len(self.structure.coordinates), nearest], dtype=complex)
 
     def rough_cells(self, speeds: Array) -> NDArray[np.bool_]:
-        if self._unloaded or not self.system.model.has_stall:
+        if self._everywhere or not self.system.model.has_stall:
             return np.zeros(speeds.size - 1, dtype=bool)
         # Stall curves bend within a degree, and the equations change on entering stall.
         rests, preset = map(self.rest, speeds.tolist()), self.structure.preset
@@ -77,6 +85,6 @@ class Eigenvalues(Spectrum):
         return np.asarray(bends | np.diff([self.is_stalled(speed) for speed in speeds.tolist()]))
 
     def is_stalled(self, speed: float) -> bool:
-        if self._unloaded:
-            return self.system.is_stalled(self._unloaded[1])
+        if self._everywhere:
+            return self.system.is_stalled(self._everywhere)
         return self.rest(speed) is not None and self.system.is_stalled(self._states[speed][0])

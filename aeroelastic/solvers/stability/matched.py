@@ -45,6 +45,9 @@ class HarmonicSpectrum(Spectrum):
     def _find_rest(self, speed: float) -> Rest:
         return self.system.rest(speed)
 
+    def has_roots(self, speed: float) -> bool:
+        return self.system.structure.is_straight or super().has_roots(speed)
+
     def shape(self, speed: float, frequency_hz: float) -> ComplexArray:
         units = self.structure.stiffnesses**-0.5
         impedance = self.system.at(speed).impedance(2.0 * np.pi * frequency_hz) * np.outer(units, units)
@@ -57,7 +60,7 @@ class StaticMargin(HarmonicSpectrum):
     def _solve(self, speeds: Array) -> ComplexArray:
         margins = np.full((speeds.size, 1), complex(self.scale))
         for row, speed in zip(margins, speeds.tolist(), strict=True):
-            if self.rest(speed) is not None:
+            if self.has_roots(speed):
                 row[0] = -self.scale * np.linalg.det(
                     self._stiffness(self.system.at(speed)) / self.structure.stiffnesses
                 )
@@ -85,7 +88,7 @@ class MatchedRoots(HarmonicSpectrum):
     def _solve(self, speeds: Array) -> ComplexArray:
         roots = np.full((speeds.size, MOST_ROOTS), MISSING)
         for row, speed in zip(roots, speeds.tolist(), strict=True):
-            if self.rest(speed) is not None:
+            if self.has_roots(speed):
                 found = sorted(self._match(self.system.at(speed)), key=lambda root: -root.real)[:MOST_ROOTS]
                 row[: len(found)] = found
         return roots

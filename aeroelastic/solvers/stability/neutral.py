@@ -13,14 +13,16 @@ from scipy.optimize import root
 
 from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.solvers.stability.crossings import Crossing
-from aeroelastic.solvers.stability.matched import quadratic_roots
+from aeroelastic.solvers.stability.matched import KRoots, quadratic_roots
 from aeroelastic.system.harmonic import HarmonicEquations, HarmonicSystem
 from aeroelastic.system.statics import NoEquilibriumError
 
 K_RATIO = 1.025
 FREQUENCY_REACH = 0.02, 3.0
 """Of the curves: times the lower natural frequency, and times the higher."""
-FROZEN_SPEEDS = 20
+FROZEN_SPEEDS = 16
+FASTEST = 0.9999
+"""The Mach number that a trial may reach."""
 SAME_POINT = 1e-6
 SINGULAR = 1e-9
 """The determinant at a flutter point, over the product of the springs."""
@@ -69,7 +71,7 @@ def _determinant(system: HarmonicSystem, speed: float, frequency: float) -> comp
 def _converged(system: HarmonicSystem, guess: Array, lowest: float, highest: float) -> Crossing | None:
     def miss(change: Array) -> list[float]:
         speed, frequency = guess * np.exp(np.clip(change - 1.0, -2.0, 2.0))
-        value = _determinant(system, min(speed, highest), frequency)
+        value = _determinant(system, min(speed, 1.05 * highest, FASTEST * system.speed_of_sound), frequency)
         return [value.real, value.imag]
 
     try:
@@ -103,12 +105,9 @@ def _reduced_frequencies(system: HarmonicSystem, slow: float, fast: float) -> Ar
     return np.geomspace(low, high, int(np.log(high / low) / np.log(K_RATIO)) + 3)
 
 
-def neutral_points(system: HarmonicSystem, lowest: float, highest: float) -> list[Crossing]:
-    """In order of speed."""
-    slowest = SLOWEST * system.structure.lower_frequency
+def _along_k(system: HarmonicSystem, lowest: float, highest: float) -> Iterator[tuple[float, float]]:
     frozen = np.geomspace(lowest, highest, FROZEN_SPEEDS)
     reach = np.inf if system.is_similar_at_every_speed else 1.2 * frozen[1] / frozen[0]
-    points: list[Crossing] = []
     for own in frozen[:1].tolist() if reach == np.inf else frozen.tolist():
         slow, fast = max(own / reach, 0.9 * lowest), min(own * reach, 1.1 * highest)
         try:
@@ -119,13 +118,28 @@ def neutral_points(system: HarmonicSystem, lowest: float, highest: float) -> lis
             )
         except NoEquilibriumError:
             continue
-        for speed, frequency in guesses:
-            if frequency > slowest and slow < speed < fast:
-                point = _converged(
-                    system, np.array([min(speed, 0.999 * highest), frequency]), lowest, highest
-                )
-                if point and 2.0 * np.pi * point.frequency_hz > slowest and not _among(point, points):
-                    points.append(point)
+        yield from ((speed, frequency) for speed, frequency in guesses if slow < speed < fast)
+
+
+def _along_speed(spectrum: KRoots, lowest: float, highest: float) -> Iterator[tuple[float, float]]:
+    """Where the change with speed is itself what makes a curve cross, no one set of curves in k shows it."""
+    speeds = spectrum.scan(lowest, highest)
+    rows = spectrum.roots(speeds)
+    for cell in np.flatnonzero(np.diff((rows.real > 0.0).sum(axis=1))):
+        for speed, roots in zip(speeds[cell : cell + 2], rows[cell : cell + 2], strict=True):
+            if np.isfinite(roots).any():
+                yield speed, roots[np.nanargmin(np.abs(roots.real / roots.imag))].imag
+
+
+def neutral_points(spectrum: KRoots, lowest: float, highest: float) -> list[Crossing]:
+    """In order of speed."""
+    system, slowest, points = spectrum.system, SLOWEST * spectrum.scale, list[Crossing]()
+    further = () if system.is_similar_at_every_speed else _along_speed(spectrum, lowest, highest)
+    for speed, frequency in (*_along_k(system, lowest, highest), *further):
+        if frequency > slowest:
+            point = _converged(system, np.array([min(speed, 0.999 * highest), frequency]), lowest, highest)
+            if point and 2.0 * np.pi * point.frequency_hz > slowest and not _among(point, points):
+                points.append(point)
     return sorted(points, key=lambda each: each.speed)
 
 

@@ -76,7 +76,7 @@ def crossings_of(
     assert isinstance(spectrum, MatchedRoots)
     if isinstance(spectrum, KRoots):
         crossings = unstable_from_the_start(PKRoots(spectrum.system), lowest)
-        crossings += neutral_points(spectrum.system, lowest, highest)
+        crossings += neutral_points(spectrum, lowest, highest)
     else:
         crossings = find_crossings(spectrum, lowest, highest, also)
     crossings += find_crossings(StaticMargin(spectrum.system), lowest, highest)

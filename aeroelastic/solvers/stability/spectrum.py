@@ -53,6 +53,10 @@ class Spectrum(ABC):
                 self._rests[speed] = self._find_rest(speed)
         return self._rests[speed]
 
+    def has_roots(self, speed: float) -> bool:
+        """Only those of a linear system do not need an equilibrium."""
+        return self.rest(speed) is not None
+
     def twist(self, speed: float) -> float | None:
         rest = self.rest(speed)
         return None if rest is None else float(self.structure.of(PITCH, rest.y))
