@@ -5,10 +5,20 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from aeroelastic import plugins
+
 os.environ.setdefault("MPLBACKEND", "Agg")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def forget_plugins():
+    """What one test defines must not show in another's list of models."""
+    yield
+    for defined in plugins._defined.values():
+        defined.clear()
 
 
 @pytest.fixture(scope="session")

@@ -36,3 +36,10 @@ def hard_case(name, changes=None):
 def held(system, pitch):
     """The state of a section that is let go from this twist, in radians."""
     return system.released(system.structure.twisted(pitch))
+
+
+def in_vacuum(**tables):
+    """With a plunging mass of 3, a static moment of 0.2 and an inertia of 0.2."""
+    masses = {"mass": 2.0, "plunge_mass": 3.0, "inertia": 0.2}
+    section = {"semichord": 0.5, "elastic_axis": -0.2, "cg_offset": 0.2} | masses
+    return ae.Case(air={"density": 1e-14}, section=section, aero={"model": "edwards"}, **tables)

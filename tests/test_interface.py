@@ -1,6 +1,6 @@
 """What a release promises: its names, and its files.
 
-To pin what has been added: python -m tests.test_interface > tests/fixtures/interface.txt
+To pin what has been added, append it to the fixture with: python -m tests.test_interface
 """
 
 import dataclasses
@@ -119,4 +119,6 @@ def test_a_version_1_map_opens():
 
 
 if __name__ == "__main__":
-    print("\n".join(interface()))
+    path = FIXTURES / "interface.txt"
+    pinned = path.read_text(encoding="utf-8").splitlines()
+    path.write_text("\n".join(dict.fromkeys([*pinned, *interface()])) + "\n", encoding="utf-8")

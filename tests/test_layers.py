@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 
@@ -47,3 +48,13 @@ def test_a_command_does_not_import_what_it_does_not_use(arguments, unused):
         check=True,
     )
     assert not {line.split("|")[-1].strip() for line in run.stderr.splitlines()} & set(unused)
+
+
+def test_only_the_structure_s_own_layers_know_its_coordinates_or_its_gaps():
+    """The released keys `in_gap_…` and the units of the case's keys must name one."""
+    wired = re.compile(
+        r"\.gap\b|freeplay_|FIRST_AIR_STATE|\[(PITCH|PLUNGE|FLAP)(_RATE)?\]|\[:4\]|eye\([24]\b|range\(2\):\s+\S*mode"
+    )
+    for layer in ("cli", "analysis", "solvers", "plots", "files", "integrate"):
+        for path in (ROOT / "aeroelastic" / layer).rglob("*.py"):
+            assert not wired.search(path.read_text(encoding="utf-8")), path

@@ -1,16 +1,13 @@
 """The code in the README and the manual runs, and prints what they say."""
 
-import importlib.util
+import doctest
 import re
 import shutil
-import sys
 
 import matplotlib.pyplot as plt
-import numpy as np
 import pytest
 
 import aeroelastic as ae
-from aeroelastic.aero.registry import MODELS
 from tests.helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -22,7 +19,9 @@ def blocks(page):
     )
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/python.md", "docs/map.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/tutorial.md", "docs/python.md", "docs/map.md", "docs/extending.md"]
+)
 def test_a_page_runs_from_top_to_bottom(page, command, capsys, tmp_path):
     shutil.copy(ROOT / "tests" / "fixtures" / "polar.csv", tmp_path)
     names, output, ran = {"ae": ae}, "", 0
@@ -45,19 +44,10 @@ def test_a_page_runs_from_top_to_bottom(page, command, capsys, tmp_path):
     assert ran
 
 
-def test_the_example_of_a_new_model_works_as_written(tmp_path, monkeypatch):
-    (source,) = (text for language, text in blocks("docs/developing.md") if language == "python")
-    (tmp_path / "one_lag.py").write_text(source, encoding="utf-8")
-    spec = importlib.util.spec_from_file_location("one_lag", tmp_path / "one_lag.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    monkeypatch.setitem(sys.modules, "aeroelastic.aero.one_lag", module)
-    monkeypatch.setitem(MODELS, "one-lag", "one_lag:OneLag")
-    case = ae.load_case("hodges-pierce").updated({"aero.model": "one-lag", "aero.lift_lag": 3.0})
-    assert ae.response(case, reduced_frequencies=[0.2]).loads[0, 0, 1] == pytest.approx(
-        2 * np.pi * (1 + 0.2j) / (1 + 0.6j)
-    )
-    assert ae.flutter(case).divergence_speed == pytest.approx(28.28427, rel=1e-5)
+@pytest.mark.parametrize("function", [ae.aero_model, ae.force_element])
+def test_a_docstring_s_example_runs(function):
+    (example,) = doctest.DocTestFinder().find(function)
+    assert doctest.DocTestRunner().run(example) == (0, len(example.examples))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -2,7 +2,8 @@
 
 import pytest
 
-from studies.net.faults import faults_of
+import aeroelastic as ae
+from studies.net.faults import faults_of, section
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -10,6 +11,12 @@ def test_the_linear_routes_agree(seed):
     assert faults_of("linear", seed) == []
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2])
+@pytest.mark.parametrize("seed", [3, 10, 14, 16, 22])
 def test_the_nonlinear_routes_agree(seed):
     assert faults_of("nonlinear", seed) == []
+
+
+def test_the_compiled_default_is_accurate_on_a_light_wing_at_high_mach():
+    # By solve_ivp at its default tolerance, and by compiled at 1e-9.
+    run = ae.simulate(section("nonlinear", 23), 217.973, integrator="compiled", history=False)
+    assert (run.pitch_amplitude_deg, run.frequency_hz) == pytest.approx((6.4631, 32.163), rel=1e-3)

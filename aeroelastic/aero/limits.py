@@ -62,7 +62,19 @@ def range_warnings(model: Model, conditions: Iterable[Condition]) -> list[str]:
         )
     if model.uses_constants:
         lines += [line for row in model.setting.airfoil.table for line in row.polar_warnings]
+    lines += _flap(model, met) if model.setting.has_flap else []
     return lines + model.further_warnings(met[frequencies.index(highest)].speed, highest)
+
+
+def _flap(model: Model, conditions: Iterable[Condition]) -> list[str]:
+    """A model without stall has a warning of its own."""
+    for each in conditions if model.has_stall else ():
+        low, high = attached_range(model, each.speed)
+        if each.lowest_incidence < low or each.highest_incidence > high:
+            return [
+                "The incidence passes the stall angle, and the flap's hinge moment is that of attached flow."
+            ]
+    return []
 
 
 def _incidence(model: Model, met: list[Condition]) -> list[str]:

@@ -41,6 +41,7 @@ class Setting:
     airfoil: Airfoil
     axis_offset: float = 0.0
     """How far the pitch axis lies aft of the quarter chord, for models that follow large rotations."""
+    has_flap: bool = False
 
 
 class Model(ABC):

@@ -49,7 +49,7 @@ def aero_model(
     states : list of str
         The names of the entries of `x`. Each should be of the size of an angle in radians.
     parameters : dict
-        Keys of the case's [aero] table, with their defaults. `p` holds them, `semichord` and `speed_of_sound`.
+        Keys of the [aero] table, with their defaults. `p` holds them, `semichord` and `speed_of_sound`.
     linear : bool
         Whether loads and rates are linear in the motion and the states. The p-k and k methods need that.
     stalls : bool

@@ -49,7 +49,7 @@ class FlutterResult(Result):
     reduced_flutter_speed: float | None
     """V/bω_θ."""
     flutter_mode: dict[str, dict[str, float]] | None
-    """Each coordinate's `amplitude`, in metres or radians, and its `phase_deg` ahead of pitch, which is 1 at 0°."""
+    """Each coordinate's `amplitude`, in metres or radians, and `phase_deg` ahead of pitch (1 at 0°)."""
     divergence_speed: float | None
     buckled_flutter_speed: float | None
     """If the section diverges first: where the balance that it falls to starts to flutter."""
@@ -124,7 +124,8 @@ class FlutterResult(Result):
         elif self.method == "simulation" and self.divergence_speed:
             words = "no flutter before divergence"
         if self.in_gap_flutter_speed is not None:
-            words += f" {Linearisation.ENGAGED.value} ({self.in_gap_flutter_speed:.4g} m/s {Linearisation.SLACK.value})"
+            slack = f"{self.in_gap_flutter_speed:.4g} m/s {Linearisation.SLACK.value}"
+            words += f" {Linearisation.ENGAGED.value} ({slack})"
         if self.divergence_speed is not None:
             parts = [words, f"divergence at {self.divergence_speed:.6g} m/s"]
             words = "; ".join(

@@ -92,7 +92,7 @@ def _responses(system: System, state: State) -> Array:
 
 
 def linearise(case: Case, speed: float | None = None, *, aero: str | None = None) -> LineariseResult:
-    """The state-space matrices about the equilibrium at `speed`, with any freeplay engaged and no friction."""
+    """The state-space matrices about the equilibrium at `speed`, with freeplay engaged and no friction."""
     model, speed = steady_model(case, aero, "linearise"), check_speed(case, usual_speed(case, speed))
     system = state_space_system(case, model, speed, "linearise").sliding()
     structure, balance = system.structure, system.statics.rest()

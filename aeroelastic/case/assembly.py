@@ -33,7 +33,8 @@ def assemble(
     semichord, span = section.semichord, section.span
     if all(each.locked for each in mountings.values()):
         raise InputError(
-            f"every coordinate is locked, so nothing can move. Remove locked from one of: {', '.join(mountings)}."
+            "every coordinate is locked, so nothing can move. Remove locked from one of: "
+            f"{', '.join(mountings)}."
         )
     own_mass = mass = _section_mass(density, section, mountings)
     tables: dict[str, Sprung] = dict(mountings)
@@ -74,8 +75,9 @@ def assemble(
     shorter, longer = structure.periods
     if not longer < WIDEST_FREQUENCY_RATIO * shorter:
         raise InputError(
-            f"the natural frequencies differ more than {WIDEST_FREQUENCY_RATIO:g} times. Check the units of the "
-            "springs; a coordinate that should not move takes locked = true, and a free one stiffness = 0."
+            f"the natural frequencies differ more than {WIDEST_FREQUENCY_RATIO:g} times. Check the units of "
+            "the springs; a coordinate that should not move takes locked = true, and a free one stiffness = "
+            "0."
         )
     return structure
 
@@ -100,8 +102,8 @@ def _section_mass(density: float, section: Section, mountings: Mapping[str, Moun
         matrix = with_flap(matrix, flap.static_moment / section.span, flap.inertia / section.span, offset)
         if np.linalg.det(matrix) <= 1e-9 * matrix.diagonal().prod():
             raise InputError(
-                "flap: the mass matrix is not positive definite. Give the flap's own static_moment (kg m) and "
-                "inertia (kg m²) about its hinge, and include the flap in the section's mass and inertia."
+                "flap: the mass matrix is not positive definite. Give the flap's own static_moment (kg m) "
+                "and inertia (kg m²) about its hinge, and include the flap in the section's mass and inertia."
             )
     return matrix
 
@@ -128,8 +130,8 @@ def _modal_damping(
     modes = moving if len(ratios) == len(moving) else list(range(len(mass)))
     if len(ratios) != len(modes):
         raise InputError(
-            f"section.modal_damping_ratios has {len(ratios)} values, and the section has {len(moving)} modes. "
-            "Give one for each, lowest first."
+            f"section.modal_damping_ratios has {len(ratios)} values, and the section has {len(moving)} "
+            "modes. Give one for each, lowest first."
         )
     slopes = np.array([springs[index].slope for index in modes])
     matrix = modal_damping_matrix(mass[np.ix_(modes, modes)], slopes, np.array(ratios))
@@ -151,7 +153,8 @@ def _users_elements(
         definition = table.definition
         for name in set(definition.coordinates) - set(by_name):
             raise InputError(
-                f"element[{number}]: {definition} acts on '{name}', which this case lacks. {suggest(name, by_name)}"
+                f"element[{number}]: {definition} acts on '{name}', which this case lacks. "
+                f"{suggest(name, by_name)}"
             )
         own = [by_name[name] for name in definition.coordinates]
         places = [free.index(each) if each in free else LOCKED for each in own]

@@ -90,7 +90,8 @@ def check_flap(case: Case, model: Model) -> None:
         return
     if case.wing or case.rotor:
         raise InputError(
-            f"[flap] cannot be combined with [{'wing' if case.wing else 'rotor'}]. Remove one, or set flap.locked = true."
+            f"[flap] cannot be combined with [{'wing' if case.wing else 'rotor'}]. Remove one, or set "
+            "flap.locked = true."
         )
     if not model.takes_flap:
         usable = ", ".join(name for name in MODELS if model_class(name).takes_flap)

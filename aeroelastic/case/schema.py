@@ -123,8 +123,8 @@ class Case(Table):
     def updated(self, values: Mapping[str, Any]) -> "Case":
         """A copy with keys replaced: `{"section.cg_offset": 0.5}`. A quantity's other spellings are dropped.
 
-        `pitch.stiffness[3]` is a list's third term, and `absorber[2].mass` a key of the second such table. None
-        removes a key or a table.
+        `pitch.stiffness[3]` is a list's third term, and `absorber[2].mass` a key of the second such table.
+        None removes a key or a table.
         """
         keys: dict[str, Any] = {name: getattr(self, name) for name in type(self).model_fields}
         for dotted, value in values.items():
@@ -249,7 +249,13 @@ def model_of(case: Case, aero: str | None = None, *, gust: bool = True, rotor: b
     structure = structure_of(case)
     return surrounded_model(
         chosen_model(case, aero),
-        Setting(structure.semichord, case.air.speed_of_sound, case.aero.airfoil, structure.axis_offset),
+        Setting(
+            structure.semichord,
+            case.air.speed_of_sound,
+            case.aero.airfoil,
+            structure.axis_offset,
+            structure.hinge is not None,
+        ),
         case.aero.model_extra or {},
         gust=case.gust if gust else None,
         wing=case.wing,

@@ -59,18 +59,16 @@ class Section(Table):
         return mass, self.plunge_mass / self.span if self.plunge_mass else mass, inertia
 
 
+Rows = Annotated[tuple[tuple[Number, Number], ...], Field(min_length=2, max_length=MOST_TABLE_ROWS)]
+
+
 class Sprung(Table):
     """A spring and a damper, as totals over the section's `span`."""
 
     stiffness: Annotated[tuple[Number, ...], Field(min_length=1, max_length=MOST_TERMS)] | None = None
     frequency_rad_s: Positive | None = None
     frequency_hz: Positive | None = None
-    spring_table: (
-        Annotated[
-            tuple[tuple[Number, Number], ...], Field(min_length=2, max_length=MOST_TABLE_ROWS, repr=False)
-        ]
-        | None
-    ) = None
+    spring_table: Rows | None = Field(None, repr=False)
     cubic: Number = 0.0
     damping: NonNegative | None = None
     damping_ratio: NonNegative | None = None
@@ -97,7 +95,8 @@ class Sprung(Table):
             )
         if self.cubic and (self.spring_table or (self.stiffness and not self.stiffness[0])):
             raise InputError(
-                "cubic multiplies the linear stiffness, and there is none. Remove it; stiffness = [0, 0, k3] is a cubic spring."
+                "cubic multiplies the linear stiffness, and there is none. Remove it; stiffness = [0, 0, "
+                "k3] is a cubic spring."
             )
         if self.damping_ratio and self.stiffness and not self.stiffness[0]:
             raise InputError("damping_ratio needs a linear stiffness to refer to. Give damping instead.")
@@ -110,14 +109,14 @@ class Sprung(Table):
         for number, (one, other) in enumerate(pairwise(rows), 2):
             if (other[0] - one[0]) * first_step <= 0.0:
                 raise InputError(
-                    f"spring_table doubles back at row {number}, or repeats a displacement. Give one force for "
-                    "each: of a loop, the mean of loading and unloading."
+                    f"spring_table doubles back at row {number}, or repeats a displacement. Give one force "
+                    "for each: of a loop, the mean of loading and unloading."
                 )
         (low, at_low), (high, at_high) = sorted((rows[0], rows[-1]))
         if not low < 0.0 < high:
             raise InputError(
-                "spring_table must cover both sides of zero. For a symmetric spring, repeat each row with both "
-                "signs changed."
+                "spring_table must cover both sides of zero. For a symmetric spring, repeat each row with "
+                "both signs changed."
             )
         if at_high < at_low:
             raise InputError(
@@ -125,7 +124,8 @@ class Sprung(Table):
             )
         if self.angular and max(-low, high) > pi / 2.0:
             raise InputError(
-                f"spring_table reaches {max(-low, high):g}. Give its angles in radians, or name a file in degrees."
+                f"spring_table reaches {max(-low, high):g}. Give its angles in radians, or name a file in "
+                "degrees."
             )
 
     def terms(self, mass: float, span: float) -> tuple[float, ...]:
@@ -200,8 +200,8 @@ class Flap(Pitch):
     def _check_hinge(self) -> Self:
         if not -1.0 < self.hinge < 1.0:
             raise InputError(
-                f"hinge is {self.hinge:g}, outside the chord. Give semichords aft of mid-chord, between −1 and 1: "
-                "a flap of a quarter of the chord has 0.5."
+                f"hinge is {self.hinge:g}, outside the chord. Give semichords aft of mid-chord, between −1 "
+                "and 1: a flap of a quarter of the chord has 0.5."
             )
         return self
 
@@ -227,7 +227,8 @@ class ElementTable(Table):
             return found
         known = definitions("force element")
         raise InputError(
-            f"there is no force element '{self.kind}'. Define it with aeroelastic.force_element before the case is "
+            f"there is no force element '{self.kind}'. Define it with aeroelastic.force_element before the "
+            "case is "
             f"opened, or install its package. {suggest(name, known) if known else ''}".strip()
         )
 

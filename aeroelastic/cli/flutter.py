@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 def _details(result: "FlutterResult") -> None:
     *lower, highest = (f"{each:.5g}" for each in result.wind_off_frequencies_hz)
     print(
-        f"Wind-off frequencies, coupled, in still air: {' and '.join(filter(None, (', '.join(lower), highest)))} Hz."
+        "Wind-off frequencies, coupled, in still air: "
+        f"{' and '.join(filter(None, (', '.join(lower), highest)))} Hz."
     )
     print(f"Searched up to {result.ceiling:.5g} m/s by the {result.method} method.")
     rows = [

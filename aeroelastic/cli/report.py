@@ -76,7 +76,7 @@ def thinned(rows: Sequence[Row]) -> Sequence[Row]:
 
 
 def amplitude_columns(structure: "Structure") -> dict[str, str]:
-    """The keys and headers of the amplitudes that a table has room for: the angles, or else the first length."""
+    """The keys and headers of the amplitudes that a table has room for: the angles, or else one length."""
     shown = [each for each in structure.coordinates if each.angular] or structure.coordinates[:1]
     return {each.key("amplitude"): f"{each.name} ±{'°' if each.angular else 'm'}" for each in shown}
 

@@ -38,7 +38,8 @@ def read_amplitudes(path: PathLike) -> Amplitudes:
     (speed,) = table.require("speed")
     if len(table.columns) < 2:
         raise InputError(
-            f"{path}: has no amplitudes. Add a column pitch_amplitude_deg, plunge_amplitude or flap_amplitude_deg."
+            f"{path}: has no amplitudes. Add a column pitch_amplitude_deg, plunge_amplitude or "
+            "flap_amplitude_deg."
         )
     for name, values in table.columns.items():
         if (values < 0.0).any():

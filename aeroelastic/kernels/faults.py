@@ -1,6 +1,6 @@
 """Telling a user that their own function returned something that is not a number.
 
-Compiled code cannot raise through a solver, so such a function leaves a note, which is read if a solver fails.
+Compiled code cannot raise through a solver, so such a function leaves a note to be read if one fails.
 """
 
 from weakref import WeakSet
@@ -30,8 +30,8 @@ def blame() -> ComputationError | None:
     if not culprits:
         return None
     return ComputationError(
-        f"{' and '.join(culprits)} returned NaN or infinity, or the wrong number of values. Check it for a root "
-        "or a logarithm of a negative number, or a division by zero, over the whole range of the motion."
+        f"{' and '.join(culprits)} returned NaN or infinity, or the wrong number of values. Check it for a "
+        "root or a logarithm of a negative number, or a division by zero, over the whole range of the motion."
     )
 
 

@@ -33,9 +33,8 @@ def draw_simulation(
         ("Coefficient", {"lift": "cl", "quarter-chord moment": "cm"}),
         ("Separation point (chords)", {"separation": "separation"}),
     ]
-    # Each of the four panels on the right is as tall as a quarter of the strips together.
-    layout = [[str(row // 4)] * 2 + ["EFGH"[row // len(strips)]] for row in range(4 * len(strips))]
-    figure, axes = new_figure(title, layout, (10.0, max(2.0 * len(strips), 8.0)))
+    left, right = [[str(row)] for row in range(len(strips))], [[panel] for panel in "EFGH"]
+    figure, axes = new_figure(title, [[left, right]], (10.0, max(2.0 * len(strips), 8.0)), widths=(2.3, 1.0))
     own = structure.coordinates[structure.watched]
     name, unit = own.name.capitalize(), "°" if own.angular else "m"
     since = max(time[-1] / 2.0, time[-1] - SETTLED_CYCLES / frequency_hz) if frequency_hz else time[-1] / 2.0

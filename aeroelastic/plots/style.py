@@ -87,10 +87,15 @@ def curve(index: int, count: int) -> dict[str, Any]:
 
 
 def new_figure(
-    title: str, layout: str | list[list[str]], size: tuple[float, float]
+    title: str,
+    layout: str | list[list[Any]],
+    size: tuple[float, float],
+    widths: tuple[float, ...] | None = None,
 ) -> tuple[Figure, dict[str, Axes]]:
     """`layout` is a mosaic such as "AB;CD", and `size` is in inches."""
-    figure, axes = plt.subplot_mosaic(cast(Any, layout), figsize=size, layout="constrained")
+    figure, axes = plt.subplot_mosaic(
+        cast(Any, layout), figsize=size, width_ratios=widths, layout="constrained"
+    )
     rows = [
         fill(row, int(12 * size[0]), max_lines=2, placeholder=" …") for row in title.strip().split("\n")[:3]
     ]

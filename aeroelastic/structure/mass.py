@@ -10,7 +10,7 @@ def section_mass(plunge_mass: float, static_moment: float, inertia: float) -> Ar
 
 
 def with_flap(mass: Array, static_moment: float, inertia: float, hinge_offset: float) -> Array:
-    """The flap's own moments about its hinge, `hinge_offset` aft of the elastic axis. `mass` includes the flap."""
+    """The flap's moments are about its hinge, `hinge_offset` aft of the axis. `mass` includes the flap."""
     grown = np.pad(mass, (0, 1))
     grown[-1] = grown[:, -1] = static_moment, inertia + hinge_offset * static_moment, inertia
     return grown

@@ -31,7 +31,7 @@ class Linearisation(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Structure:
-    """Its states are its positions, its rates and its elements' own. A locked coordinate is not among them."""
+    """Its states are its positions, its rates and its elements' own. A locked coordinate has none."""
 
     semichord: float
     elastic_axis: float

@@ -1,4 +1,4 @@
-"""The spring and viscous damper of one coordinate: a polynomial or a measured curve, with optional freeplay."""
+"""One coordinate's viscous damper and spring: a polynomial or a measured curve, with any freeplay."""
 
 from dataclasses import dataclass, field
 from math import degrees

@@ -34,9 +34,9 @@ def force_element(
 ) -> Callable[[Function], Function]:
     """Make a function a force element, which a case may then hold as `[[element]]` with `kind = name`.
 
-    The function is `f(p, position, rate, x)`, and returns `(forces, rates)`: the force or moment on each of its
-    coordinates, in that coordinate's sense and over the whole span, and the time derivative of each state. Units
-    are SI and radians. Numba compiles it.
+    The function is `f(p, position, rate, x)`, and returns `(forces, rates)`: the force or moment on each of
+    its coordinates, in that coordinate's sense and over the whole span, and the time derivative of each
+    state. Units are SI and radians. Numba compiles it.
 
     Parameters
     ----------

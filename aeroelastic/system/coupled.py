@@ -36,7 +36,8 @@ from aeroelastic.system.statics import Rest, Statics
 NEUTRAL_GROWTH = 1e-8
 """A growth rate below this share of the lower natural frequency is rounding."""
 BRISK_MOTION = 0.3
-"""The reduced frequency from which the air gets all of its leniency."""
+HEAVY_SECTION = 20.0
+"""The reduced frequency and the mass ratio from which the air gets all of its leniency."""
 
 
 class Parameters(Record):
@@ -142,10 +143,14 @@ class System(SectionSystem):
         self._air, self.parameters.air, structure = air, air.link, self.structure
         period = min(structure.periods[0], self.model.shortest_period, self.forcing_period or np.inf)
         # The air soon forgets an error that the section would keep. But the slower the motion, the longer
-        # the steps, and the more of each cycle such an error spends pushing on the section.
+        # the steps, and the more of each cycle such an error spends pushing on the section. And the
+        # lighter that is, the farther it is pushed.
         reduced_frequency = 2.0 * np.pi * structure.semichord / (structure.periods[0] * self.speed)
+        share = min(reduced_frequency / BRISK_MOTION, 1.0) ** 2 * min(
+            structure.mass_ratio / HEAVY_SECTION, 1.0
+        )
         leniency = np.ones(self._scales.size)
-        leniency[self._own_states :] += self.model.leniency * min(reduced_frequency / BRISK_MOTION, 1.0) ** 2
+        leniency[self._own_states :] += self.model.leniency * share
         self.ode = SwitchedODE(
             kernel.link(self.parameters),
             self._resets,

@@ -104,7 +104,7 @@ class SwitchedODE:
     motion_states: int = 0
     """How many of the first states are a structure's positions and rates. Errors are relative to them."""
     holds: IntArray = field(default_factory=lambda: np.empty((0, 3), dtype=np.int64))
-    """Rows of a guard, a position and its rate. Both stand still while that side and the next are negative."""
+    """Rows of a guard, a position and its rate. Both are held while that side and the next are negative."""
 
     def evaluate(self, state: State, time: float = 0.0) -> tuple[Coefficients, Array]:
         """The loads and the rates."""

@@ -48,7 +48,7 @@ class SectionSystem(ABC):
         """A state from another speed."""
 
     def rest_position(self) -> Array:
-        """The structure's states where it waits to be disturbed; zero if it has no such place within reach."""
+        """The structure's states where it waits to be disturbed; zero if no such place is in reach."""
         with suppress(NoEquilibriumError):
             y, limits = self.statics.rest(None).y, position_limits(self.structure)
             if (np.abs(y[: limits.size]) < 0.9 * limits).all():

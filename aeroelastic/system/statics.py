@@ -71,7 +71,7 @@ class Statics:
         return search.finish()
 
     def undeflected(self, way: Linearisation = Linearisation.ENGAGED) -> Rest:
-        """No balance; but a linear system has the same slopes here, clear of the rounding in a large twist."""
+        """No balance; but a linear system has the same slopes here, without a large twist's rounding."""
         structure, y = self._structure, np.zeros(self._structure.scales.size)
         sides = np.full(structure.first_guards[-1], -1.0)
         for spring, guard in zip(structure.springs, structure.first_guards, strict=False):
@@ -257,5 +257,6 @@ def _zero(push: Callable[[float], float], start: float, first: float, bends: boo
                 return float(brentq(push, start + direction * near, start + direction * far, xtol=1e-14))
             near, far = far, far + (min(far, finest) if far < 1.0 else 3.0 * far)
     raise NoEquilibriumError(
-        f"Nothing in [{name}] can balance the steady load. Check its spring, or take off the preset or camber."
+        f"Nothing in [{name}] can balance the steady load. Check its spring, or take off the preset or "
+        "camber."
     )

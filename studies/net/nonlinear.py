@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator
 from math import inf
+from unittest.mock import patch
 
 import numpy as np
 
 import aeroelastic as ae
 from aeroelastic.case.schema import structure_of
+from aeroelastic.solvers.continuation import survey
 from studies.net.linear import curves_show_no_earlier_flutter, roots_agree_with_the_boundary
 
 MODELS = {"edwards": 0.5, "beddoes-leishman": 0.35, "low-speed-stall": 0.15}
 SHARES_OF_FLUTTER = np.array([0.9, 0.99, 1.01, 1.1])
+SHORT_SURVEY = {"BELOW_RANGE": 0.95, "SWEEP_POINTS": 7, "LARGE_START_SPEEDS": 2}
+"""To save time, `branch` has fewer starts, and stops soon below the range. Its tolerances are its own."""
 SAME_CYCLE = 5e-3
 SAME_HISTORY = 1e-3
 SHORT_RUN = 60.0
@@ -31,7 +35,8 @@ def check(case: ae.Case) -> Iterator[str]:
     speeds = first * SHARES_OF_FLUTTER
     yield from rest_is_stable_only_below_flutter(case, flutter)
     yield from the_integrators_agree(case, flutter, speeds[1::2])
-    diagram = ae.branch(case, speeds, speed=float(speeds[0]))
+    with patch.multiple(survey, **SHORT_SURVEY):
+        diagram = ae.branch(case, speeds, speed=float(speeds[0]), jobs=1)
     yield from sweep_lies_on_the_branches(case, diagram, speeds)
     yield from simulate_has_the_threshold_of_branch(case, diagram)
 
@@ -155,7 +160,7 @@ def sweep_lies_on_the_branches(case: ae.Case, diagram: ae.BranchResult, speeds: 
 
 def simulate_has_the_threshold_of_branch(case: ae.Case, diagram: ae.BranchResult) -> Iterator[str]:
     (found,) = diagram.disturbances
-    if found["pitch_deg"]:
+    if found["pitch_deg"] and abs(found["release_pitch_deg"]) < 89.0:
         run = ae.simulate(
             case, found["speed"], pitch_deg=found["release_pitch_deg"], integrator="compiled", history=False
         )

@@ -9,11 +9,12 @@ from aeroelastic.arrays import Array
 from aeroelastic.case.schema import structure_of
 from aeroelastic.integrate.compiled_run import CompiledRun
 from aeroelastic.kernels.record import Record
-from aeroelastic.solvers.settling.follow import Plan, follow, section_watch
+from aeroelastic.solvers.settling.follow import follow, section_watch
 from aeroelastic.solvers.settling.irregular import largest_exponent, name_irregular
-from aeroelastic.solvers.settling.settled import last_rows, measure
+from aeroelastic.solvers.settling.plan import Plan
+from aeroelastic.solvers.settling.swings import Swings
 from aeroelastic.system.ode import SwitchedODE, ode_kernel
-from tests.helpers import case, system_of
+from tests.helpers import case, held, system_of
 
 
 class Duffing(Record):
@@ -51,19 +52,14 @@ def test_the_forced_duffing_oscillator(force, periods):
     ode = ode_of(duffing, force, np.ones(4), period)
     start = ode.state(np.array([0.0, 1.0, 0.0, 0.0]))
     watch = section_watch(structure_of(case("hodges-pierce")), start)
-    watch.pitch_limit = 10.0
+    watch.limits[:2] = 10.0
     run = CompiledRun(ode, start, watch, 1e-7)
     run.advance(600 * period)
     if periods:
-        assert 1.0 / measure(last_rows(run, watch.period_rows + 1), True)["frequency_hz"] == pytest.approx(
-            periods * period, rel=1e-4
-        )
+        assert Swings.latest(run, watch.period_rows + 1).duration == pytest.approx(periods * period, rel=1e-4)
     else:
         assert not watch.period_rows
-        assert (
-            name_irregular(ode, run.state, run.time, start, watch, last_rows(run, 400), period)[0]
-            == "chaotic"
-        )
+        assert name_irregular(ode, run.state, run.time, start, watch, Swings.latest(run, 400))[0] == "chaotic"
 
 
 def test_the_lorenz_exponent_is_the_published_one():
@@ -75,7 +71,7 @@ def test_the_lorenz_exponent_is_the_published_one():
 @pytest.mark.parametrize(("name", "speed"), [("wind-tunnel", 17.0), ("lee-freeplay", 50.28)])
 def test_the_exponent_of_a_switched_cycle_is_zero(name, speed):
     system = system_of(case(name), speed)
-    settled, state, *_ = follow(system, system.held(0.05), Plan())
+    settled, state, *_ = follow(system, held(system, 0.05), Plan())
     exponent = largest_exponent(system.ode, state, 0.0, 1.0 / settled.frequency_hz, system.reference())
     assert abs(exponent.value / settled.frequency_hz) < 2e-3
 

@@ -49,7 +49,8 @@ def test_measured_amplitudes_from_a_spreadsheet(tmp_path):
     (tmp_path / "a.csv").write_text(
         "Rig 2\n\nSpeed;Pitch (°);Plunge (mm);Stable\n14,9;;15,8;No\n16,5;4,5;32,2;yes\n", encoding="cp1252"
     )
-    speed, pitch, plunge, stable = read_amplitudes(tmp_path / "a.csv")
+    speed, amplitudes, stable = read_amplitudes(tmp_path / "a.csv")
+    pitch, plunge = amplitudes["pitch_amplitude_deg"], amplitudes["plunge_amplitude"]
     assert [*speed, pitch[1], *plunge] == pytest.approx(
         [14.9, 16.5, 4.5, 0.0158, 0.0322]
     ) and stable.tolist() == [False, True]

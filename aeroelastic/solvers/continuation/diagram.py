@@ -155,7 +155,7 @@ class Diagram:
         self._tables.append(np.array([_features(each) for each in family.orbits]))
 
     def from_hopf(self, hopf: Hopf) -> None:
-        """A system that is linear up to a corner starts just past it, since all smaller orbits are neutral."""
+        """A system that is linear up to a corner starts just past it, since smaller orbits are neutral."""
         if any(hopf is each for family in self.families for each in family.hopfs):
             return
         system = self.system.at(hopf.speed)

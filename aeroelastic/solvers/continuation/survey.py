@@ -112,8 +112,9 @@ class Survey:
             return
         if self._structure.grips:
             self.diagram.notes.append(
-                "The flutter speed and the equilibria leave out friction, which holds the section at rest near "
-                "them. Branches start from simulated cycles alone, so an unstable one on its own is not drawn."
+                "The flutter speed and the equilibria leave out friction, which holds the section at rest "
+                "near them. Branches start from simulated cycles alone, so an unstable one on its own is not "
+                "drawn."
             )
         for hopf in self.diagram.hopfs:
             self.diagram.from_hopf(hopf)

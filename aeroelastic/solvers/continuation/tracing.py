@@ -22,12 +22,12 @@ LEAPS = (0.003, 0.01, 0.03, 0.1)
 BISECTIONS = 9
 SYMMETRIC = 5e-3
 WORST_TRIVIAL_ERROR = 0.03
-MOST_ORBITS = 1200
+MOST_ORBITS, MOST_TINY_ORBITS = 1200, 150
 REACH = 80.0 / 90.0
 """The share of the way to unbounded growth at which a branch ends."""
 LONGEST_PERIOD = 12.0
 """Relative to the first orbit's."""
-SMALL_ORBIT, VANISHED_ORBIT = 0.15, 1e-3
+SMALL_ORBIT, TINY_ORBIT, VANISHED_ORBIT = 0.15, 0.0125, 1e-3
 """Over the least size."""
 CLOSE_TO_HOPF = 5e-3
 BACK_AT_REST = "it shrinks to an equilibrium"
@@ -200,6 +200,16 @@ class Tracer:
             orbits += [*filter(None, found), other]
         return orbits
 
+    def _room(self, orbit: Orbit, behind: Orbit | None, taken: float) -> float:
+        """The longest step that stops short of rest, past which the branch would run back over itself.
+
+        A tiny cycle whose size hardly changed over the step last `taken` may stride on.
+        """
+        room = 0.5 * orbit.size / (orbit.size + self.limits.least_size)
+        if behind is None or orbit.size > SMALL_ORBIT * self.limits.least_size:
+            return room
+        return max(room, 0.2 * orbit.size * taken / (abs(orbit.size - behind.size) + 1e-300))
+
     def _is_all_but_at_rest(self, orbit: Orbit, before: Orbit) -> bool:
         """Small is not enough: with stall, a tiny cycle can last over a wide range of speeds."""
         size, shrinkage = orbit.size / self.limits.least_size, before.size - orbit.size
@@ -214,12 +224,12 @@ class Tracer:
         if self._is_all_but_at_rest(orbit, before):
             return BACK_AT_REST, True
         if (beyond := past_reach(orbit.structure, np.abs(orbit.extremes).max(axis=0))) is not None:
-            return (
-                f"its {beyond.name} passes {'80°' if beyond.angular else f'{REACH * LENGTH_LIMIT:.0f} semichords'}",
-                True,
-            )
+            reach = "80°" if beyond.angular else f"{REACH * LENGTH_LIMIT:.0f} semichords"
+            return f"its {beyond.name} passes {reach}", True
         if orbit.period > LONGEST_PERIOD * first.period:
             return "its period grows without bound, as near a homoclinic orbit", False
+        if count >= MOST_TINY_ORBITS and max(orbit.size, first.size) < TINY_ORBIT * self.limits.least_size:
+            return "its cycles are too small to follow any farther", False
         return (f"it has reached the limit of {MOST_ORBITS} orbits", False) if count >= MOST_ORBITS else None
 
     def trace(
@@ -227,13 +237,13 @@ class Tracer:
     ) -> None:
         """Fill `trace`, from `first` along `heading`. `meets` names what a step runs into, if anything."""
         node, length, behind = self.node(first, heading), LONGEST_STEP / 4.0, None
+        taken = 0.0
         trace.orbits.append(first)
         while True:
             self._on_step()
             moved, tangent = self.shooter.clear_of_switches(*node)
             node = node if moved is node.orbit else self.node(moved, tangent)
-            # Stop short of rest, which the branch would pass through to run back over itself.
-            length = min(length, 0.5 * node.orbit.size / (node.orbit.size + self.limits.least_size))
+            length = min(length, self._room(node.orbit, behind, taken))
             onward = self._step(node, length)
             turn = self._turn(node, onward) if onward else np.pi
             if turn > GREATEST_TURN and length > SHORTEST_STEP:
@@ -271,6 +281,7 @@ class Tracer:
             if met or ending:
                 trace.ending, trace.complete = ending or (met or "", True)
                 return
+            taken = length if smooth else 0.0
             if smooth:
                 length = min(length * float(np.clip(USUAL_TURN / max(turn, 1e-6), 0.6, 2.0)), LONGEST_STEP)
             node, behind, length = onward, node.orbit, max(length, SHORTEST_STEP)

@@ -89,6 +89,7 @@ def make_release(case: Case, **keys: float | None) -> Release:
             states[name] = radians(value) if angular else value
         elif value:
             raise InputError(
-                f"{key} is {value:g}, but the case has no {name.removesuffix('_rate')} that can move. Leave it out."
+                f"{key} is {value:g}, but the case has no {name.removesuffix('_rate')} that can move. Leave "
+                "it out."
             )
     return Release(states)

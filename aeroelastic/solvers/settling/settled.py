@@ -60,7 +60,7 @@ def amplitude_fields(structure: Structure, amplitudes: Array) -> dict[str, Any]:
 
 
 def swing_deg(structure: Structure, settled: Settled) -> float:
-    """The watched coordinate's amplitude. A length counts as the angle of as many radians as it has semichords."""
+    """The watched coordinate's amplitude. A length of one semichord counts as one radian."""
     watched = structure.coordinates[structure.watched]
     amplitude = settled.amplitudes.get(watched.key("amplitude"), 0.0)
     return amplitude if watched.angular else degrees(amplitude / watched.scale)

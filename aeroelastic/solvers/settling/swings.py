@@ -18,7 +18,7 @@ def strongest_harmonic(cycle: Array) -> int:
 
 
 class Swings:
-    """Rows from one maximum of the watched coordinate to the next, oldest first. The first only marks the start."""
+    """Rows from one maximum of the watched coordinate to the next. The first only marks the start."""
 
     def __init__(self, rows: Array, watched: int) -> None:
         self._rows, self._watched = rows, watched

@@ -51,7 +51,10 @@ def _settled_by(boundary: Boundary, command: str = "branch") -> str:
 
 
 def _friction(boundary: Boundary, beyond: "Beyond | None") -> str:
-    line = "Friction is left out of these speeds. It holds small motions at any speed, so above flutter it takes a disturbance to start one"
+    line = (
+        "Friction is left out of these speeds. It holds small motions at any speed, so above flutter it "
+        "takes a disturbance to start one"
+    )
     if found := beyond and beyond.friction_threshold:
         line += f": at {found.speed:.4g} m/s, {found.describe()}"
     return f"{line}. For the threshold at any speed, {_settled_by(boundary, 'branch --speed V')}."

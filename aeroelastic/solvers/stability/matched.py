@@ -83,7 +83,7 @@ class StaticMargin(HarmonicSpectrum):
 class MatchedRoots(HarmonicSpectrum):
     @abstractmethod
     def _branches(self, equations: HarmonicEquations, frequency: Array) -> ComplexArray:
-        """A number for each coordinate and trial frequency, in a continuous order. A root has that frequency as its ω."""
+        """A number per coordinate and trial frequency, in continuous order. A root has that as its ω."""
 
     def _solve(self, speeds: Array) -> ComplexArray:
         roots = np.full((speeds.size, MOST_ROOTS), MISSING)

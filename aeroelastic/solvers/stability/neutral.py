@@ -80,7 +80,8 @@ def _converged(system: HarmonicSystem, guess: Array, lowest: float, highest: flo
         if not (lowest < speed < highest and np.abs(found.fun).max() < SINGULAR):
             return None
         by_speed, by_frequency = (
-            complex(*np.subtract(miss(found.x + step), miss(found.x - step))) for step in 1e-6 * np.eye(2)
+            complex(*np.subtract(miss(found.x + step), miss(found.x - step)))
+            for step in 1e-6 * np.eye(found.x.size)
         )
     except NoEquilibriumError:
         return None
