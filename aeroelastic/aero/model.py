@@ -135,9 +135,8 @@ class StateSpaceModel(Model):
     ) -> Coefficients:
         """`air` saves making the equations again."""
         air, held = air or self.equations(speed), Motion(speed, pitch, flap_incidence=flap_incidence)
-        return air.evaluate(held, self.settled(speed, pitch, flap_incidence), np.full(len(air.resets), -1.0))[
-            0
-        ]
+        x, sides = self.settled(speed, pitch, flap_incidence), np.full(len(air.resets), -1.0)
+        return air.evaluate(held, x, sides)[0]
 
     def is_stalled(self, sides: Array) -> bool:
         """Whether the switches stand where eigenvalues do not decide stability."""

@@ -119,12 +119,12 @@ class SteppedRun(Run):
         rates[:count] = y[count : 2 * count]
 
     def _residual(self, unknowns: Array) -> tuple[Array, _Instant]:
-        system, now, count = self.system, self._now, self._scales.size - unknowns.size
+        system, now = self.system, self._now
         y, rates = np.empty(now.y.size), np.empty(now.y.size)
         _move(self._matrix, now.y, now.unknowns, unknowns, y, rates)
         if self._limits:
             self._apply_friction(y, rates)
-        loads = system.trial(self.air, self.time + system.time_step, y, rates[count : 2 * count])
+        loads = system.trial(self.air, self.time + system.time_step, y, rates)
         residual = self._mass @ unknowns - system.net_forces(y, loads, self.state.sides)
         return residual, _Instant(y, rates, loads, unknowns)
 

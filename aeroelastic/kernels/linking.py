@@ -76,3 +76,17 @@ def caller(returns: Any, arguments: tuple[Any, ...]) -> Callable[..., Any]:
 
     declared: Callable[..., Any] = intrinsic(call)
     return declared
+
+
+def finder(record: type[Record]) -> Callable[..., Any]:
+    """A function for compiled code, `record_at(address)`. From Python, a large record is slow to pass."""
+    kind = numba.from_dtype(record.dtype())
+
+    def record_at(typing_context: Any, address: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+            return builder.inttoptr(given[0], context.get_value_type(kind))
+
+        return kind(types.int64), generate
+
+    declared: Callable[..., Any] = intrinsic(record_at)
+    return declared

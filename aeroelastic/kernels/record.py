@@ -58,10 +58,11 @@ AnyRecord = TypeVar("AnyRecord", bound=Record)
 
 
 def address_of(record: Record) -> int:
-    """Where a record made by `pack` lies in memory. The caller keeps the record alive."""
-    return int(cast(Any, record).base.ctypes.data)
+    """Where a record lies in memory. The caller keeps the record alive."""
+    return int(np.frombuffer(cast(Any, record), np.uint8).ctypes.data)
 
 
 def duplicate(record: AnyRecord) -> AnyRecord:
-    """A copy of a record made by `pack`."""
-    return cast(AnyRecord, cast(Any, record).base.copy()[0])
+    """Copied as bytes, since NumPy would go field by field."""
+    whole: Any = record
+    return cast(AnyRecord, np.ndarray(1, whole.dtype, np.frombuffer(whole, np.uint8).copy())[0])

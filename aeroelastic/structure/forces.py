@@ -34,12 +34,13 @@ class ForceParameters(Record):
 
 
 @jit_inner
-def element_forces(p: ForceParameters, y: Array, sides: Array, out: Array, guards: Array) -> None:
+def element_forces(
+    p: ForceParameters, count: int, linked: int, y: Array, sides: Array, out: Array, guards: Array
+) -> None:
     """Of all but friction. In `out`, each force takes its position's place, and each rate its own state's."""
-    count = p.coordinates
     for place in range(count):
         out[place] = -restoring_force(p.springs, place, y[place], y[count + place], sides, guards)
-    for each in range(p.linked):
+    for each in range(linked):
         own = slice(p.first_state[each], p.first_state[each] + p.state_count[each])
         switches = slice(p.first_guard[each], p.first_guard[each] + p.guard_count[each])
         call_element(

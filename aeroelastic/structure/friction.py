@@ -43,10 +43,10 @@ class Friction(Element):
 
 
 @jit_inner
-def add_sliding_forces(p: FrictionParameters, sides: Array, forces: Array) -> int:
+def add_sliding_forces(p: FrictionParameters, grips: int, sides: Array, forces: Array) -> int:
     """Returns which grips hold, one bit each."""
     held = 0
-    for grip in range(p.count):
+    for grip in range(grips):
         direction = (sides[p.first_guard[grip] + FORWARD] - sides[p.first_guard[grip] + BACKWARD]) / 2.0
         forces[p.place[grip]] -= direction * p.limit[grip]
         held |= (direction == 0.0) << grip

@@ -14,17 +14,20 @@ from aeroelastic.aero.model import StateSpaceModel
 from aeroelastic.aero.motion import Coefficients
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.faults import check_finite
-from aeroelastic.kernels.jit import jit
-from aeroelastic.kernels.linking import Link
+from aeroelastic.kernels.jit import jit, jit_inner
+from aeroelastic.kernels.linking import Link, finder
 from aeroelastic.kernels.record import Record, duplicate
 from aeroelastic.structure.coordinate import MOST_COORDINATES
 from aeroelastic.structure.forces import element_forces
 from aeroelastic.structure.friction import MOST_GRIPS, add_sliding_forces, write_grip_guards
 from aeroelastic.structure.section import Linearisation, Structure
 from aeroelastic.system.coupling import (
+    ABSENT,
     Coupling,
+    Layout,
     SectionParameters,
     add_air_forces,
+    layout_of,
     motion_of,
     section_parameters,
     whole_loads,
@@ -50,26 +53,28 @@ class Parameters(Record):
     """For each set of grips that hold, with their coordinates left out."""
 
 
-@ode_kernel
-def kernel(p: Parameters, time: float, y: Array, sides: Array, rates: Array, guards: Array) -> Coefficients:
+@jit_inner
+def _rates(
+    p: Parameters, at: Layout, time: float, y: Array, sides: Array, rates: Array, guards: Array
+) -> Coefficients:
     section, forces = p.section, p.section.forces
-    count, friction = forces.coordinates, forces.friction
-    x, air_rates = y[forces.states :], rates[forces.states :]
+    count, friction = at.coordinates, forces.friction
+    x, air_rates = y[at.states :], rates[at.states :]
     air_sides, air_guards = sides[forces.guards :], guards[forces.guards :]
-    motion = motion_of(section, time, y, rates, False)
+    motion = motion_of(section, at, time, y, rates, False)
     loads = call_air(p.air, motion, x, air_sides, air_rates, air_guards)
-    loads, hinge = whole_loads(section, motion, y, rates, False, loads)
+    loads, hinge = whole_loads(section, at, motion, y, rates, False, loads)
 
     # Until the accelerations are known, the forces stand where the positions' rates will.
-    element_forces(forces, y, sides, rates, guards)
-    add_air_forces(section, loads, hinge, rates)
-    held = add_sliding_forces(friction, sides, rates)
+    element_forces(forces, count, at.linked, y, sides, rates, guards)
+    add_air_forces(section, at, loads, hinge, rates)
+    held = add_sliding_forces(friction, at.grips, sides, rates)
     for row in range(count):
         acceleration = 0.0
         for column in range(count):
             acceleration += p.inverse_mass[held, row, column] * rates[column]
         rates[count + row] = acceleration
-    for grip in range(friction.count):
+    for grip in range(at.grips):
         place = friction.place[grip]
         push = rates[place]
         for column in range(count):
@@ -77,21 +82,32 @@ def kernel(p: Parameters, time: float, y: Array, sides: Array, rates: Array, gua
         write_grip_guards(friction, grip, push, y[count + place], sides, guards)
     for row in range(count):
         rates[row] = y[count + row]
-    for grip in range(friction.count):
+    for grip in range(at.grips):
         if held >> grip & 1:
             rates[friction.place[grip]] = 0.0
 
     if p.air_needs_acceleration:
-        motion = motion_of(section, time, y, rates, True)
+        motion = motion_of(section, at, time, y, rates, True)
         loads = call_air(p.air, motion, x, air_sides, air_rates, air_guards)
-        loads = whole_loads(section, motion, y, rates, True, loads)[0]
+        loads = whole_loads(section, at, motion, y, rates, True, loads)[0]
     return loads
 
 
+@ode_kernel
+def kernel(p: Parameters, time: float, y: Array, sides: Array, rates: Array, guards: Array) -> Coefficients:
+    # The commonest layout gets a copy of the code to itself, which runs faster.
+    at, usual = layout_of(p.section), Layout(2, 0, 1, ABSENT, 4, 0, 0)
+    if at == usual:
+        return _rates(p, usual, time, y, sides, rates, guards)
+    return _rates(p, at, time, y, sides, rates, guards)
+
+
+_parameters_at = finder(Parameters)
+
+
 @jit
-def _jacobians(
-    p: Parameters, ode: Link, state: State, scales: Array, speeds: Array, work: State, out: Array
-) -> None:
+def _jacobians(ode: Link, state: State, scales: Array, speeds: Array, work: State, out: Array) -> None:
+    p = _parameters_at(ode.parameters)
     own = p.section.speed
     for index in range(speeds.size):
         p.section.speed = speeds[index]
@@ -194,7 +210,7 @@ class System(SectionSystem):
         """At one state and many speeds, for a model that does not depend on speed."""
         size = state.y.size
         out, work = np.empty((speeds.size, size, size)), State(np.zeros(size), np.zeros(state.sides.size))
-        _jacobians(self.parameters, self.ode.link, state, self._scales, speeds, work, out)
+        _jacobians(self.ode.link, state, self._scales, speeds, work, out)
         check_finite(out)
         return out
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from math import pi
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from aeroelastic.aero.flap import Deflection, FlapShape, flap_loads, flap_shape,
 from aeroelastic.aero.motion import Coefficients, Motion
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.jit import jit, jit_inner
-from aeroelastic.kernels.record import Record
+from aeroelastic.kernels.linking import finder
+from aeroelastic.kernels.record import Record, address_of
 from aeroelastic.structure.coordinate import FLAP, PITCH, PLUNGE
 from aeroelastic.structure.forces import ForceParameters, element_forces
 from aeroelastic.structure.section import Structure
@@ -32,6 +34,9 @@ class SectionParameters(Record):
     forces: ForceParameters
 
 
+_section_at = finder(SectionParameters)
+
+
 def section_parameters(structure: Structure, density: float, speed: float) -> SectionParameters:
     parameters = SectionParameters.pack(
         speed=speed,
@@ -47,6 +52,26 @@ def section_parameters(structure: Structure, density: float, speed: float) -> Se
     return parameters
 
 
+class Layout(NamedTuple):
+    """What decides the loops and the places in a kernel. Given as constants, they are compiled away."""
+
+    coordinates: int
+    plunge: int
+    pitch: int
+    flap: int
+    states: int
+    grips: int
+    linked: int
+
+
+@jit_inner
+def layout_of(p: SectionParameters) -> Layout:
+    forces = p.forces
+    return Layout(
+        forces.coordinates, p.plunge, p.pitch, p.flap, forces.states, forces.friction.count, forces.linked
+    )
+
+
 @jit_inner
 def _kinematics(
     place: int, count: int, y: Array, rates: Array, accelerating: bool
@@ -56,12 +81,14 @@ def _kinematics(
     return y[place], y[count + place], rates[count + place] if accelerating else 0.0
 
 
-@jit
-def motion_of(p: SectionParameters, time: float, y: Array, rates: Array, accelerating: bool) -> Motion:
+@jit_inner
+def motion_of(
+    p: SectionParameters, at: Layout, time: float, y: Array, rates: Array, accelerating: bool
+) -> Motion:
     """That of the quarter chord. If it is `accelerating`, the accelerations are read from `rates`."""
-    count = p.forces.coordinates
-    plunge, plunge_rate, plunge_acceleration = _kinematics(p.plunge, count, y, rates, accelerating)
-    pitch, pitch_rate, pitch_acceleration = _kinematics(p.pitch, count, y, rates, accelerating)
+    count = at.coordinates
+    plunge, plunge_rate, plunge_acceleration = _kinematics(at.plunge, count, y, rates, accelerating)
+    pitch, pitch_rate, pitch_acceleration = _kinematics(at.pitch, count, y, rates, accelerating)
     motion = Motion(
         speed=p.speed,
         pitch=pitch + p.preset,
@@ -79,43 +106,59 @@ def motion_of(p: SectionParameters, time: float, y: Array, rates: Array, acceler
         flap_incidence=0.0,
         flap_incidence_rate=0.0,
     )
-    if p.flap == ABSENT:
+    if at.flap == ABSENT:
         return motion
-    return with_flap(p.flap_shape, motion, Deflection(*_kinematics(p.flap, count, y, rates, accelerating)))
+    return with_flap(p.flap_shape, motion, Deflection(*_kinematics(at.flap, count, y, rates, accelerating)))
 
 
 @jit_inner
 def whole_loads(
-    p: SectionParameters, motion: Motion, y: Array, rates: Array, accelerating: bool, loads: Coefficients
+    p: SectionParameters,
+    at: Layout,
+    motion: Motion,
+    y: Array,
+    rates: Array,
+    accelerating: bool,
+    loads: Coefficients,
 ) -> tuple[Coefficients, float]:
     """A model's loads with those of the flap, and the hinge moment."""
-    if p.flap == ABSENT:
+    if at.flap == ABSENT:
         return loads, 0.0
-    flap = Deflection(*_kinematics(p.flap, p.forces.coordinates, y, rates, accelerating))
+    flap = Deflection(*_kinematics(at.flap, at.coordinates, y, rates, accelerating))
     return flap_loads(p.flap_shape, motion, flap, loads)
 
 
 @jit_inner
-def add_air_forces(p: SectionParameters, loads: Coefficients, hinge: float, forces: Array) -> None:
+def add_air_forces(
+    p: SectionParameters, at: Layout, loads: Coefficients, hinge: float, forces: Array
+) -> None:
     """The downward force, the nose-up moment about the elastic axis, and the hinge moment."""
     unit = p.density * p.speed**2 * p.semichord
-    if p.plunge != ABSENT:
-        forces[p.plunge] -= unit * loads.cl
-    if p.pitch != ABSENT:
-        forces[p.pitch] += unit * (2.0 * p.semichord * loads.cm + p.axis_offset * loads.cn)
-    if p.flap != ABSENT:
-        forces[p.flap] += unit * 2.0 * p.semichord * hinge
+    if at.plunge != ABSENT:
+        forces[at.plunge] -= unit * loads.cl
+    if at.pitch != ABSENT:
+        forces[at.pitch] += unit * (2.0 * p.semichord * loads.cm + p.axis_offset * loads.cn)
+    if at.flap != ABSENT:
+        forces[at.flap] += unit * 2.0 * p.semichord * hinge
 
 
 @jit
-def _add_air(p: SectionParameters, y: Array, rates: Array, loads: Coefficients, forces: Array) -> None:
-    total, hinge = whole_loads(p, motion_of(p, 0.0, y, rates, True), y, rates, True, loads)
-    add_air_forces(p, total, hinge, forces)
+def _motion(address: int, time: float, y: Array, rates: Array) -> Motion:
+    p = _section_at(address)
+    return motion_of(p, layout_of(p), time, y, rates, True)
 
 
 @jit
-def net_forces(
-    p: SectionParameters,
+def _add_air(address: int, y: Array, rates: Array, loads: Coefficients, forces: Array) -> None:
+    p = _section_at(address)
+    at = layout_of(p)
+    total, hinge = whole_loads(p, at, motion_of(p, at, 0.0, y, rates, True), y, rates, True, loads)
+    add_air_forces(p, at, total, hinge, forces)
+
+
+@jit
+def _net_forces(
+    address: int,
     y: Array,
     rates: Array,
     loads: Coefficients,
@@ -128,22 +171,23 @@ def net_forces(
 
     Where `follow` is not zero, the side is first set to that of its guard.
     """
+    p = _section_at(address)
     for _ in range(sides.size + 1):
-        element_forces(p.forces, y, sides, out, guards)
+        element_forces(p.forces, p.forces.coordinates, p.forces.linked, y, sides, out, guards)
         settled = True
         for guard in range(sides.size):
             if follow[guard] and guards[guard] * sides[guard] < 0.0:
                 sides[guard], settled = -sides[guard], False
         if settled:
             break
-    _add_air(p, y, rates, loads, out)
+    _add_air(address, y, rates, loads, out)
 
 
 class Coupling:
     """The same, for use from Python. `y` holds the structure's states."""
 
     def __init__(self, structure: Structure, parameters: SectionParameters) -> None:
-        self.structure, self.parameters = structure, parameters
+        self.structure, self.parameters, self._address = structure, parameters, address_of(parameters)
         self.count, self.still = len(structure.coordinates), np.zeros(structure.scales.size)
         self._guards = np.zeros(structure.first_guards[-1])
 
@@ -152,13 +196,16 @@ class Coupling:
             self.still if acceleration is None else np.concatenate([self.still[: self.count], acceleration])
         )
 
-    def motion(self, y: Array, acceleration: Array | None = None, time: float = 0.0) -> Motion:
-        return motion_of(self.parameters, time, y, self._rates(acceleration), True)
+    def motion(self, y: Array, acceleration: Array | None = None) -> Motion:
+        return _motion(self._address, 0.0, y, self._rates(acceleration))
+
+    def motion_at(self, time: float, y: Array, rates: Array) -> Motion:
+        return _motion(self._address, time, y, rates)
 
     def held_angles(self, y: Array) -> tuple[float, float]:
         """The pitch to the stream, and the flap's incidence."""
         places = self.structure.places
-        pitch = self.structure.preset + (float(y[places[PITCH]]) if PITCH in places else 0.0)
+        pitch = self.structure.preset + (y.item(places[PITCH]) if PITCH in places else 0.0)
         return pitch, float(self.parameters.flap_shape.t10 * y[places[FLAP]]) / pi if FLAP in places else 0.0
 
     def air_forces(
@@ -166,13 +213,13 @@ class Coupling:
     ) -> Array:
         """On each coordinate, from a model's loads. A flap's own loads need the motion."""
         forces = np.zeros(self.count)
-        _add_air(self.parameters, self.still if y is None else y, self._rates(acceleration), loads, forces)
+        _add_air(self._address, self.still if y is None else y, self._rates(acceleration), loads, forces)
         return forces
 
     def net_forces(self, y: Array, loads: Coefficients, sides: Array, follow: Array) -> Array:
         """On each coordinate, and then the rates of the elements' states. `sides` is updated."""
         out = np.zeros(y.size)
-        net_forces(self.parameters, y, self.still, loads, sides, follow, out, self._guards)
+        _net_forces(self._address, y, self.still, loads, sides, follow, out, self._guards)
         return (
             out[: self.count]
             if y.size == 2 * self.count

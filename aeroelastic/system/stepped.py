@@ -46,8 +46,8 @@ class SteppedSystem(SectionSystem):
         held[self._coupling.count :] = 0.0
         return self.model.start(self._coupling.motion(held), self.time_step)
 
-    def trial(self, air: Stepper, time: float, y: Array, acceleration: Array) -> Coefficients:
-        return air.trial(self._coupling.motion(y, acceleration, time))
+    def trial(self, air: Stepper, time: float, y: Array, rates: Array) -> Coefficients:
+        return air.trial(self._coupling.motion_at(time, y, rates))
 
     def net_forces(self, y: Array, loads: Coefficients, sides: Array) -> Array:
         """On each coordinate, without friction, and then the rates of the elements' states."""

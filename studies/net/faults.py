@@ -11,7 +11,7 @@ from studies.net.sections import draw
 
 ROUTES = {"linear": linear, "nonlinear": nonlinear}
 LONGEST_SECONDS = 400
-"""A section that takes longer has hung."""
+"""A section that keeps a processor busy for longer has hung; so has one that waits ten times as long."""
 
 
 def section(routes: str, seed: int) -> ae.Case:
@@ -34,14 +34,17 @@ def faults_of(routes: str, seed: int) -> list[str]:
 
 
 def _give_up(*_: object) -> None:
-    raise TimeoutError(f"still running after {LONGEST_SECONDS} s")
+    raise TimeoutError("it has hung")
 
 
 def timed_faults(routes: str, seed: int) -> tuple[int, list[str], float]:
-    """The alarm needs a POSIX system."""
-    signal.signal(signal.SIGALRM, _give_up)
-    signal.alarm(LONGEST_SECONDS)
-    began = time.perf_counter()
+    """The timers need a POSIX system."""
+    timers = {signal.ITIMER_PROF: signal.SIGPROF, signal.ITIMER_REAL: signal.SIGALRM}
+    for (timer, alarm), share in zip(timers.items(), (1, 10), strict=True):
+        signal.signal(alarm, _give_up)
+        signal.setitimer(timer, share * LONGEST_SECONDS)
+    began = time.process_time()
     faults = faults_of(routes, seed)
-    signal.alarm(0)
-    return seed, faults, time.perf_counter() - began
+    for timer in timers:
+        signal.setitimer(timer, 0.0)
+    return seed, faults, time.process_time() - began

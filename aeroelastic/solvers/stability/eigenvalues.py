@@ -26,6 +26,7 @@ class Eigenvalues(Spectrum):
         """A state whose Jacobian serves at every speed."""
         if system.model.linear and self.structure.is_straight:
             self._everywhere = self.system.resting(self.system.statics.undeflected(way))
+        self._has_free_roots = way is Linearisation.SLACK or not self.structure.sprung.all()
         self._unloaded: Rest | None = None
         if not (system.model.depends_on_speed or tip) and (rest := super().rest(system.speed)):
             state = self.system.resting(rest)
@@ -61,11 +62,14 @@ class Eigenvalues(Spectrum):
 
     def _solve(self, speeds: Array) -> ComplexArray:
         roots = np.full((speeds.size, len(self.system.state_names)), MISSING)
-        found = np.array([self.has_roots(each) for each in speeds.tolist()])
-        roots[~found, 0] = self.scale  # With no balance left, the section has diverged.
-        if found.any():
-            roots[found] = np.linalg.eigvals(self._matrices(speeds[found]))
-        if self.way is Linearisation.SLACK or not self.structure.sprung.all():
+        found = [self.has_roots(each) for each in speeds.tolist()]
+        if all(found):
+            roots[:] = np.linalg.eigvals(self._matrices(speeds))
+        else:
+            roots[:, 0] = self.scale  # With no balance left, the section has diverged.
+            if any(found):
+                roots[found] = np.linalg.eigvals(self._matrices(speeds[found]))
+        if self._has_free_roots:
             roots[np.abs(roots) < FREE_ROOT * self.scale] = MISSING
         return roots
 

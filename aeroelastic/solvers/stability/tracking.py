@@ -24,14 +24,15 @@ def assign(
 ) -> tuple[ComplexArray, bool]:
     """The root for each mode, or `MISSING`; and whether the choice is clear."""
     candidates = roots[roots.imag >= 0.0]
-    distances, sizes = np.abs(expected[:, None] - candidates), np.maximum(np.abs(expected), 0.1 * scale)
+    distances = np.abs(expected[:, None] - candidates)
     chosen, clear = np.full(expected.size, MISSING), True
-    for mode, column in zip(*linear_sum_assignment(distances), strict=True):
-        miss = distances[mode, column]
-        if miss < reach * sizes[mode]:
+    for mode, column in zip(*(each.tolist() for each in linear_sum_assignment(distances)), strict=True):
+        rivals, size = distances[mode].tolist(), max(abs(expected.item(mode)), 0.1 * scale)
+        if (miss := rivals.pop(column)) < reach * size:
             chosen[mode] = candidates[column]
-            rival = np.delete(distances[mode], column).min(initial=np.inf)
-            clear &= miss <= min(CLEAR_CHOICE * rival, SMOOTH_PATH * sizes[mode]) + 1e-9 * scale
+            clear &= (
+                miss <= min(CLEAR_CHOICE * min(rivals, default=np.inf), SMOOTH_PATH * size) + 1e-9 * scale
+            )
     return chosen, bool(clear)
 
 
