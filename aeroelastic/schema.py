@@ -83,6 +83,10 @@ def _table_in(annotation: Any) -> type[Table] | None:
     return next(filter(None, map(_table_in, get_args(annotation))), None)
 
 
+SHARED_BY_KIN = 5
+"""Tables with this many keys in common are of one kind."""
+
+
 def _unknown_key(root: type[Table], path: tuple[int | str, ...]) -> str:
     table = root
     for part in path[:-1]:
@@ -91,8 +95,15 @@ def _unknown_key(root: type[Table], path: tuple[int | str, ...]) -> str:
     key = str(path[-1])
     for name, field in root.model_fields.items():
         home = _table_in(field.annotation)
-        if home is not None and key in home.model_fields:
+        if home is None or key not in home.model_fields:
+            continue
+        if len(home.model_fields.keys() & table.model_fields) < SHARED_BY_KIN:
             return f"unknown key here. It belongs under [{name}]."
+        # Moving it to a table of the same kind would describe another rig.
+        twin = next((each for each in table.model_fields if each.split("_")[0] == key.split("_")[0]), None)
+        if twin and (twin in key or key in twin):
+            return f"unknown key here. Use '{twin}', in its own unit."
+        return f"only some tables take this key, such as [{name}]. Remove it here."
     return f"unknown key. {suggest(key, table.model_fields)}"
 
 

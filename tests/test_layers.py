@@ -53,7 +53,7 @@ def test_a_command_does_not_import_what_it_does_not_use(arguments, unused):
 def test_only_the_structure_s_own_layers_know_its_coordinates_or_its_gaps():
     """The released keys `in_gap_…` and the units of the case's keys must name one."""
     wired = re.compile(
-        r"\.gap\b|freeplay_|FIRST_AIR_STATE|\[(PITCH|PLUNGE|FLAP)(_RATE)?\]|\[:4\]|eye\([24]\b|range\(2\):\s+\S*mode"
+        r"\.gap\b|freeplay_|FIRST_AIR_STATE|\[(PITCH|PLUNGE|FLAP)(_RATE)?\]|\[:4\]|eye\([24][,)]|range\(2\):\s+\S*mode"
     )
     for layer in ("cli", "analysis", "solvers", "plots", "files", "integrate"):
         for path in (ROOT / "aeroelastic" / layer).rglob("*.py"):

@@ -164,3 +164,16 @@ def test_an_installed_package_adds_its_model_to_the_command_line(tmp_path, monke
     monkeypatch.syspath_prepend(tmp_path)
     plugins._load_packages.cache_clear()
     assert "packaged" in command("list")[1]
+
+
+@pytest.mark.parametrize(
+    ("function", "message"),
+    [
+        (lambda p, position, rate, x: ([-0.02 * np.sign(rate[0])], ()), "jumps at rest"),
+        (lambda p, position, rate, x: ([-position[0]], []), r"Return \(\)"),
+    ],
+)
+def test_a_sign_and_an_empty_list_are_named(function, message):
+    ae.force_element("slip", coordinates=["pitch"])(function)
+    with pytest.raises(ae.InputError, match=message):
+        ae.flutter(case("hodges-pierce", element={"kind": "slip"}))

@@ -17,7 +17,15 @@ from aeroelastic.kernels.faults import check_finite
 from aeroelastic.kernels.linking import Kernel
 from aeroelastic.kernels.piecewise import pointer_at
 from aeroelastic.kernels.record import Record
-from aeroelastic.kernels.user_function import compiled, compiling, is_affine, record_of, store, tried
+from aeroelastic.kernels.user_function import (
+    check_slopes,
+    compiled,
+    compiling,
+    is_affine,
+    record_of,
+    store,
+    tried,
+)
 from aeroelastic.plugins import Definition, define
 from aeroelastic.schema import Number, Table
 
@@ -158,6 +166,7 @@ def _try_out(definition: Definition, values: tuple[float, ...]) -> bool:
             f"{definition} has loads that are not linear in the accelerations. Each acceleration may only be "
             "multiplied by a constant, since those terms join the mass matrix."
         )
+    check_slopes(definition, outputs, one)
     if definition.linear and not all(is_affine(outputs, size * one, size * other) for size in (1.0, 20.0)):
         raise InputError(f"{definition} is marked linear, but is not. Leave out linear=True.")
     return bool((outputs(one) != outputs(np.where(np.arange(one.size) == 3, 0.0, one))).any())

@@ -12,7 +12,7 @@ from aeroelastic.aero.limits import POSSIBLE_ARTEFACT, Condition, range_warnings
 from aeroelastic.analysis.result import Interrupted, Result, announce, as_columns
 from aeroelastic.arrays import ComplexArray
 from aeroelastic.case.inputs import check_speeds, rotor_of, state_space_system
-from aeroelastic.case.schema import Case, model_of
+from aeroelastic.case.schema import Case, model_of, structure_of
 from aeroelastic.errors import ComputationError
 from aeroelastic.files.output import Columns
 from aeroelastic.integrate.variational import LinearisedFlow, flow, linearised_flow
@@ -149,10 +149,10 @@ def floquet(case: Case, speeds: ArrayLike | None = None, *, aero: str | None = N
     """Floquet exponents of a case with a rotor, at each mean speed Ωr: by default the rotor's own."""
     rotor, model = rotor_of(case, "floquet"), model_of(case, aero, gust=False)
     grid = check_speeds(case, [rotor.speed] if speeds is None else speeds)
-    system = state_space_system(case, model, float(grid[-1]), "floquet")
+    system = state_space_system(case, model, float(grid[-1]), "floquet").sliding()
     points: list[FloquetPoint] = []
     conditions: list[Condition] = []
-    notes: list[str] = []
+    notes = ["Friction has no slope, and is left out: `simulate` has it."] if structure_of(case).grips else []
 
     def result(onset: float | None) -> FloquetResult:
         if failed := [point.error for point in points if point.error]:

@@ -54,7 +54,7 @@ class FlutterResult(Result):
     buckled_flutter_speed: float | None
     """If the section diverges first: where the balance that it falls to starts to flutter."""
     lowest_cycle_speed: float | None
-    """If it rests in or near stall: the lowest speed at which simulation found a limit cycle."""
+    """Near stall, or with friction, a table or an element: the lowest speed with a simulated cycle."""
     caveats: tuple[str, ...]
     """Why the flutter speed is not a safe speed, where known. They are in the headline and `warnings`."""
     in_gap_flutter_speed: float | None
@@ -71,6 +71,8 @@ class FlutterResult(Result):
     twist_deg: "np.ma.MaskedArray[Any, Any]"
     _all_roots: ComplexArray
     _has_stall: bool
+    _can_go_slack: bool = False
+    _can_twist: bool = True
 
     @property
     def speed(self) -> float | None:
@@ -123,9 +125,10 @@ class FlutterResult(Result):
             words = f"flutter at {self.flutter_speed:.6g} m/s and {self.flutter_frequency_hz:.5g} Hz"
         elif self.method == "simulation" and self.divergence_speed:
             words = "no flutter before divergence"
+        if self._can_go_slack:
+            words += f" {Linearisation.ENGAGED.value}"
         if self.in_gap_flutter_speed is not None:
-            slack = f"{self.in_gap_flutter_speed:.4g} m/s {Linearisation.SLACK.value}"
-            words += f" {Linearisation.ENGAGED.value} ({slack})"
+            words += f" ({self.in_gap_flutter_speed:.4g} m/s {Linearisation.SLACK.value})"
         if self.divergence_speed is not None:
             parts = [words, f"divergence at {self.divergence_speed:.6g} m/s"]
             words = "; ".join(
@@ -140,7 +143,7 @@ class FlutterResult(Result):
             self.speeds,
             np.ma.filled(self.roots, complex(np.nan, np.nan)),
             self._all_roots,
-            np.ma.filled(self.twist_deg, np.nan),
+            np.ma.filled(self.twist_deg, np.nan) if self._can_twist else None,
             {
                 "flutter": self.flutter_speed,
                 "divergence": self.divergence_speed,
@@ -225,6 +228,8 @@ def find_flutter(
         roots=np.ma.masked_invalid(roots),
         twist_deg=np.ma.masked_invalid([np.nan if twist is None else degrees(twist) for twist in twists]),
         _has_stall=model.has_stall,
+        _can_go_slack=structure.can_go_slack,
+        _can_twist=not case.pitch.locked,
         _all_roots=boundary.spectrum.roots(grid),
     )
 

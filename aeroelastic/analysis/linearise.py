@@ -108,9 +108,15 @@ def linearise(case: Case, speed: float | None = None, *, aero: str | None = None
     block = np.column_stack([by_state, *(structure.of(name, by_load) for name in (PLUNGE, PITCH, *flap))])
     count, incidence = rest.y.size, balance.pitch + balance.flap_incidence - model.inflow_angle
     warnings = range_warnings(model, [Condition(speed, incidence, incidence)])
+    warnings += structure.range_warnings(balance.y, balance.y)
     warnings += check_artefact(case, model, speed).warnings
     if structure_of(case).grips:
         warnings.append("Friction has no slope, and is left out of these matrices.")
+    if structure.can_go_slack:
+        warnings.append(
+            "These matrices take each spring with freeplay as engaged. Inside the gap the section may be "
+            "unstable although they are not: run `flutter` and `branch`."
+        )
     if system.is_stalled(rest):
         warnings.append("The section rests in stall, where a linearisation does not decide its stability.")
     return announce(

@@ -76,8 +76,8 @@ def assemble(
     if not longer < WIDEST_FREQUENCY_RATIO * shorter:
         raise InputError(
             f"the natural frequencies differ more than {WIDEST_FREQUENCY_RATIO:g} times. Check the units of "
-            "the springs; a coordinate that should not move takes locked = true, and a free one stiffness = "
-            "0."
+            "the springs; a coordinate that should not move takes locked = true, and a free one "
+            "stiffness = 0."
         )
     return structure
 
@@ -115,7 +115,15 @@ def _spring(table: Sprung, coordinate: Coordinate, mass: float, span: float) -> 
         stretches, forces = np.transpose(sorted(table.spring_table))
         curve = SpringTable(stretches, forces / span)
     damping = table.viscous_damping(mass, curve.slope if curve else terms[0], span)
-    spring = Spring(0, coordinate, terms, damping, table.structural_damping, table=curve)
+    spring = Spring(
+        0,
+        coordinate,
+        terms,
+        damping,
+        table.structural_damping,
+        table=curve,
+        damping_ratio=table.damping_ratio or 0.0,
+    )
     if not isinstance(table, Mounting) or (ends := table.freeplay_ends) is None:
         return spring
     slack, preload = (table.gap_stiffness or 0.0) / span, (table.preload or 0.0) / span
@@ -126,6 +134,10 @@ def _modal_damping(
     ratios: Sequence[float], mass: Array, springs: list[Spring], free: list[int]
 ) -> ModalDamping:
     """Of the section's own modes, without absorbers; or of those that it had before some were locked."""
+    if max(ratios) >= 1.0:
+        raise InputError(
+            f"section.modal_damping_ratios holds {max(ratios):g}. Give shares of critical: 0.02 for 2 %."
+        )
     moving = [index for index in free if index < len(mass)]
     modes = moving if len(ratios) == len(moving) else list(range(len(mass)))
     if len(ratios) != len(modes):

@@ -130,6 +130,8 @@ class Case(Table):
         for dotted, value in values.items():
             table, _, key = dotted.lower().partition(".")
             table, number = _indexed(table)
+            if table.endswith("[0]"):
+                raise InputError(f"{dotted}: these are counted from 1. Write {table[:-3]}[1].")
             if table in ("absorber", "element") and (key or number is not None):
                 old = keys[table] or ()
                 tables, number = [old] if isinstance(old, dict) else list(old), number or 0

@@ -59,7 +59,7 @@ class Section(Table):
         return mass, self.plunge_mass / self.span if self.plunge_mass else mass, inertia
 
 
-Rows = Annotated[tuple[tuple[Number, Number], ...], Field(min_length=2, max_length=MOST_TABLE_ROWS)]
+Rows = Annotated[tuple[tuple[Number, Number], ...], Field(max_length=MOST_TABLE_ROWS)]
 
 
 class Sprung(Table):
@@ -93,18 +93,22 @@ class Sprung(Table):
             raise InputError(
                 "cubic and the third term of stiffness give the same quantity. Keep one of them."
             )
-        if self.cubic and (self.spring_table or (self.stiffness and not self.stiffness[0])):
+        if self.cubic and self.spring_table:
+            raise InputError("spring_table gives the whole spring, so cubic cannot be added. Remove one.")
+        if self.cubic and self.stiffness and not self.stiffness[0]:
             raise InputError(
-                "cubic multiplies the linear stiffness, and there is none. Remove it; stiffness = [0, 0, "
-                "k3] is a cubic spring."
+                "cubic multiplies the linear stiffness, and there is none. Remove it; "
+                "stiffness = [0, 0, k3] is a cubic spring."
             )
         if self.damping_ratio and self.stiffness and not self.stiffness[0]:
             raise InputError("damping_ratio needs a linear stiffness to refer to. Give damping instead.")
-        if self.spring_table:
+        if self.spring_table is not None:
             self._check_table(self.spring_table)
         return self
 
     def _check_table(self, rows: tuple[tuple[float, float], ...]) -> None:
+        if len(rows) < 2:
+            raise InputError("spring_table needs two rows or more, each [displacement, force].")
         first_step = rows[1][0] - rows[0][0]
         for number, (one, other) in enumerate(pairwise(rows), 2):
             if (other[0] - one[0]) * first_step <= 0.0:
@@ -228,8 +232,7 @@ class ElementTable(Table):
         known = definitions("force element")
         raise InputError(
             f"there is no force element '{self.kind}'. Define it with aeroelastic.force_element before the "
-            "case is "
-            f"opened, or install its package. {suggest(name, known) if known else ''}".strip()
+            f"case is opened, or install its package. {suggest(name, known) if known else ''}".strip()
         )
 
     @model_validator(mode="after")

@@ -250,7 +250,7 @@ def _assume_header(
         break
     found = f" The line above the numbers reads {above.strip()!r:.80}." if above else ""
     raise InputError(
-        f"{path}: has no header that names its columns.{found} "
+        f"{path}: has no header with the names that are needed here.{found} "
         f"Put a line above the numbers with names from: {', '.join(names)}."
     )
 

@@ -59,6 +59,8 @@ def tried(
             raise InputError(
                 f"{definition} returns the wrong length: {part.size} for {name}, where it needs {needed}."
             )
+        if isinstance(value, list) and not value:
+            raise InputError(f"{definition} returns [] for {name}, which Numba cannot compile. Return ().")
         if not np.isfinite(part).all():
             raise InputError(
                 f"{definition} returns NaN or infinity for {name} when it is tried near rest. Check it for a "
@@ -73,6 +75,17 @@ def is_affine(function: Callable[[Array], Array], one: Array, other: Array) -> b
     zero, first, second, both, back = map(function, (0.0 * one, one, other, one + other, -one))
     size = np.abs([zero, first, second, both]).max(axis=0)
     return bool((np.abs([both - first - second + zero, back + first - 2.0 * zero]) <= STRAIGHT * size).all())
+
+
+def check_slopes(definition: Definition, function: Callable[[Array], Array], sizes: Array) -> None:
+    """A jump at rest would pass for a huge stiffness or damping in every linearisation."""
+    for step in np.diag(sizes):
+        wide, narrow = (np.abs(function(share * step) - function(-share * step)) for share in (1e-7, 1e-10))
+        if (narrow > 0.01 * wide + 1e-12 * np.abs(function(step))).any():
+            raise InputError(
+                f"{definition} jumps at rest, or has no slope there, as a sign or a root does. Declare "
+                "switches for a jump; for dry friction, use the key friction."
+            )
 
 
 @cache

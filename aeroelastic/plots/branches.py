@@ -107,10 +107,11 @@ def draw_branches(
     layout = [keys[:2], *(keys[start : start + 2] for start in range(0, len(keys), 2))]
     figure, axes = new_figure(title, layout, (10.0, 2.4 * len(layout)))
     low, high = legs[0].speed.min(), legs[0].speed.max()
+    rest = "rest, without friction" if structure.grips else "rest"
     for key, (label, factor, swept) in panels.items():
         panel = axes[key]
         for _, curve in groupby(equilibria if key != FREQUENCY else (), lambda row: row["curve"]):
-            _stretches(panel, [{**row, MEAN: row["twist_deg"]} for row in curve], key, factor, GREY, "rest")
+            _stretches(panel, [{**row, MEAN: row["twist_deg"]} for row in curve], key, factor, GREY, rest)
         _plot_cycles(panel, cycles, key, factor, (low, high))
         for leg, values, marker in zip(legs, swept, "+x", strict=False):
             settled = np.where(leg.motion == "unsettled", np.nan, factor * values)

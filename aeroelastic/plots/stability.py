@@ -13,12 +13,12 @@ def draw_stability(
     speeds: Array,
     modes: ComplexArray,
     all_roots: ComplexArray,
-    twist_deg: Array,
+    twist_deg: Array | None,
     marks: Mapping[str, float | None],
     title: str,
 ) -> Figure:
-    figure, axes = new_figure(title, "AB;CD", (9.0, 6.5))
-    damping, locus, frequency, twist = axes["A"], axes["B"], axes["C"], axes["D"]
+    figure, axes = new_figure(title, "AB;CB" if twist_deg is None else "AB;CD", (9.0, 6.5))
+    damping, locus, frequency = axes["A"], axes.pop("B"), axes["C"]
     reach = 1.15 * np.nanmax(np.abs(modes), initial=1e-9)
     others = all_roots[(all_roots.imag >= 0.0) & (np.abs(all_roots) < reach) & ~np.isin(all_roots, modes)]
     others = others[others.real > 2.0 * np.nanmin(modes.real, initial=0.0) - 0.05 * reach]
@@ -38,12 +38,14 @@ def draw_stability(
         markersize=5,
         label=f"{speeds[0]:.3g} m/s",
     )
-    twist.plot(speeds, twist_deg, **line(0))
-    # Near divergence the twist has no bound.
-    if np.nanmax(np.abs(twist_deg), initial=0.0) > 45.0:
-        twist.set_ylim(-45.0, 45.0)
+    if twist_deg is not None:
+        axes["D"].plot(speeds, twist_deg, **line(0))
+        axes["D"].set_ylabel("Static twist (°)")
+        # Near divergence the twist has no bound.
+        if np.nanmax(np.abs(twist_deg), initial=0.0) > 45.0:
+            axes["D"].set_ylim(-45.0, 45.0)
 
-    for each in (damping, frequency, twist):
+    for each in axes.values():
         for (name, speed), dashes in zip(marks.items(), (":", "-.", "--"), strict=True):
             mark_speed(each, speed if speed and speeds[0] <= speed <= speeds[-1] else None, name, dashes)
         each.set_xlabel(SPEED)
@@ -51,7 +53,6 @@ def draw_stability(
     locus.axvline(0.0, color="0.2", linewidth=0.6)
     damping.set_ylabel("Damping ratio (%)")
     frequency.set_ylabel(FREQUENCY)
-    twist.set_ylabel("Static twist (°)")
     locus.set(xlabel="Growth rate (1/s)", ylabel="Angular frequency (rad/s)")
     damping.legend()
     locus.legend()

@@ -97,7 +97,8 @@ def new_figure(
         cast(Any, layout), figsize=size, width_ratios=widths, layout="constrained"
     )
     rows = [
-        fill(row, int(12 * size[0]), max_lines=2, placeholder=" …") for row in title.strip().split("\n")[:3]
+        fill(row, int(12 * size[0]), max_lines=lines, placeholder=" …")
+        for row, lines in zip(title.strip().split("\n"), (2, 2, 5), strict=False)
     ]
     figure.suptitle("\n".join(rows))
     return figure, axes

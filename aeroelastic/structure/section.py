@@ -167,6 +167,11 @@ class Structure:
         return all(each.is_straight for each in self.springs) and all(each.linear for each in self._linked)
 
     @property
+    def is_cubic(self) -> bool:
+        """Whether it is at most so, but for freeplay and friction."""
+        return all(each.is_cubic for each in self.springs) and all(each.linear for each in self._linked)
+
+    @property
     def is_smooth(self) -> bool:
         return not self.first_guards[-1]
 

@@ -59,6 +59,8 @@ class Spring(Element):
     gap_stiffness: float = 0.0
     preload: float = 0.0
     table: SpringTable | None = None
+    damping_ratio: float = 0.0
+    """If that is how the damping was given."""
     linear: bool = field(init=False)
     guard_count: int = field(init=False)
 
@@ -81,6 +83,11 @@ class Spring(Element):
         """For small motion, engaged."""
         return self.table.slope if self.table else self.stiffness[0]
 
+    @property
+    def is_cubic(self) -> bool:
+        """At most, so that small swings tell what large ones will do."""
+        return self.table is None and not any(self.stiffness[3:])
+
     def add_slopes(self, stiffness: Array, damping: Array) -> None:
         stiffness[self.place, self.place] += self.slope
         damping[self.place, self.place] += self.damping
@@ -96,11 +103,22 @@ class Spring(Element):
         if self.table:
             p.table_address[place], p.table_rows[place] = self.table.rows.ctypes.data, len(self.table.rows)
 
+    def stretch(self, position: Array) -> Array:
+        return np.asarray(position - np.clip(position, *(self.gap or (0.0, 0.0))))
+
     def range_warnings(self, lowest: Array, highest: Array) -> list[str]:
+        lines = self._table_warnings(lowest, highest)
+        if self.damping_ratio >= 1.0:
+            lines.append(
+                f"The {self.coordinate.name} damping_ratio is {self.damping_ratio:g}, which is critical or "
+                f"more. If that is in per cent, give {self.damping_ratio / 100.0:g}."
+            )
+        return lines
+
+    def _table_warnings(self, lowest: Array, highest: Array) -> list[str]:
         if self.table is None:
             return []
-        reached = np.array([lowest[self.place], highest[self.place]])
-        stretch = reached - np.clip(reached, *(self.gap or (0.0, 0.0)))
+        stretch = self.stretch(np.array([lowest[self.place], highest[self.place]]))
         beyond = stretch - np.clip(stretch, *self.table.ends)
         if not beyond.any():
             return []
@@ -119,16 +137,19 @@ def restoring_force(
     """The force of spring and damper. It writes the guards of its gap, and takes its branch from `sides`."""
     stretch, force = position, p.preload[place] + p.damping[place] * rate
     if not p.plain[place]:
-        first = p.first_guard[place]
+        first, short = p.first_guard[place], 0.0
         if first >= 0:
             low, high = p.gap_low[place], p.gap_high[place]
             guards[first + ABOVE_GAP] = (position - high) / p.scale[place]
             guards[first + BELOW_GAP] = (low - position) / p.scale[place]
-            inside = (
-                high if sides[first + ABOVE_GAP] > 0 else low if sides[first + BELOW_GAP] > 0 else position
-            )
+            above, below = sides[first + ABOVE_GAP] > 0, sides[first + BELOW_GAP] > 0
+            inside = high if above else low if below else position
             stretch, force = position - inside, force + p.gap_stiffness[place] * inside
-        force += piecewise_at(_Table(p.table_address[place], p.table_rows[place]), stretch)[0]  # type: ignore[arg-type]
+            # Taken as engaged short of its edge, as for a linearisation, it keeps its slope at the edge.
+            short = min(stretch, 0.0) if above else max(stretch, 0.0)
+            stretch -= short
+        value, slope, _ = piecewise_at(_Table(p.table_address[place], p.table_rows[place]), stretch)  # type: ignore[arg-type]
+        force += value + (slope + p.stiffness[place, 0]) * short
     polynomial = 0.0
     for term in range(p.terms[place] - 1, -1, -1):
         polynomial = (polynomial + p.stiffness[place, term]) * stretch

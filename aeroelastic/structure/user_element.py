@@ -1,7 +1,7 @@
 """A force element from a user's function."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
@@ -12,7 +12,15 @@ from aeroelastic.errors import InputError
 from aeroelastic.kernels.linking import Kernel, Link
 from aeroelastic.kernels.piecewise import pointer_at
 from aeroelastic.kernels.record import Record
-from aeroelastic.kernels.user_function import compiled, compiling, is_affine, record_of, store, tried
+from aeroelastic.kernels.user_function import (
+    check_slopes,
+    compiled,
+    compiling,
+    is_affine,
+    record_of,
+    store,
+    tried,
+)
 from aeroelastic.plugins import Definition, define
 from aeroelastic.structure.coordinate import MOST_COORDINATES
 from aeroelastic.structure.element import LinkedElement, element_kernel
@@ -164,20 +172,25 @@ class UserElement(LinkedElement):
             is_affine(self._outputs, size * one, size * other) for size in (1.0, 50.0)
         ):
             raise InputError(f"{definition} is marked linear, but is not. Leave out linear=True.")
-        self._slopes = central_differences(self._outputs, 0.0 * one, 1e-2 * DIFFERENCE_STEP * self._units)
+        sides = np.full(self.guard_count, -1.0)
+        self._outputs(0.0 * one, sides)
+        held = partial(self._outputs, sides=sides, follow=False)
+        check_slopes(definition, held, self._units * TRIAL_SIZE)
+        self._slopes = central_differences(held, 0.0 * one, 1e-2 * DIFFERENCE_STEP * self._units)
 
-    def _outputs(self, inputs: Array) -> Array:
-        """The forces and the rates, in Python, with each switch on the side of its guard."""
-        count, sides = self._places.size, np.full(self.guard_count, -1.0)
+    def _outputs(self, inputs: Array, sides: Array | None = None, follow: bool = True) -> Array:
+        """The forces and the rates, in Python. `sides` may `follow` the guards, and is then updated."""
+        count, sides = self._places.size, np.full(self.guard_count, -1.0) if sides is None else sides
         wanted = (
             ("the forces on its coordinates", count),
             ("the rates of its states", len(self.state_names)),
         )
-        for _ in range(sides.size + 1):
+        for _ in range(sides.size * follow + 1):
             forces, rates, *guards = tried(
                 self.definition, (self._own, *np.split(inputs.copy(), [count, 2 * count])), sides, wanted
             )
-            sides = np.where(guards[0] * sides < 0.0, -sides, sides) if guards else sides
+            if guards and follow:
+                sides[guards[0] * sides < 0.0] *= -1.0
         return np.concatenate([forces, rates])
 
     @cached_property

@@ -19,7 +19,7 @@ from aeroelastic.errors import ComputationError
 from aeroelastic.kernels.faults import check_finite
 from aeroelastic.structure.coordinate import FLAP, PITCH
 from aeroelastic.structure.section import Linearisation
-from aeroelastic.structure.spring import ABOVE_GAP, BELOW_GAP
+from aeroelastic.structure.spring import ABOVE_GAP, BELOW_GAP, Spring
 from aeroelastic.system.coupling import NO_LOADS, Coupling
 
 FINEST_FEATURE = radians(0.5)
@@ -63,12 +63,36 @@ class Statics:
         """The balance that the structure reaches as the wind rises.
 
         With freeplay, a spring is engaged on the side that the air pushes it to, or its coordinate is held in
-        the middle of the gap; with no `way`, it does as it would. Past divergence, a small twist `tip` finds
+        the middle of the gap; with no `way`, it does as it would. If the air pushes an engaged spring back
+        into its gap, the positions are those that it truly takes. Past divergence, a small twist `tip` finds
         the buckled balance.
         """
         search = _Search(self, way, tip)
         search.settle(self._felt)
-        return search.finish()
+        rest = search.finish()
+        if way is Linearisation.ENGAGED and not rest.opposed and self._falls_short(rest):
+            with suppress(NoEquilibriumError):
+                return self._engaged(self.rest(None, tip), rest.sides)
+        return rest
+
+    def _gaps(self) -> list[tuple[Spring, slice]]:
+        pairs = zip(self._structure.springs, self._structure.first_guards, strict=False)
+        return [(spring, slice(guard, guard + 2)) for spring, guard in pairs if spring.gap]
+
+    def _falls_short(self, rest: Rest) -> bool:
+        """Whether a spring that is taken as engaged does not reach its edge of the gap."""
+        for spring, guards in self._gaps():
+            (low, high), position = spring.gap or (0.0, 0.0), rest.y[spring.place]
+            if position < high if rest.sides[guards][ABOVE_GAP] > 0.0 else position > low:
+                return True
+        return False
+
+    def _engaged(self, rest: Rest, sides: Array) -> Rest:
+        """With each slack spring on the side given."""
+        for _, guards in self._gaps():
+            if rest.sides[guards].max() < 0.0:
+                rest.sides[guards] = sides[guards]
+        return rest
 
     def undeflected(self, way: Linearisation = Linearisation.ENGAGED) -> Rest:
         """No balance; but a linear system has the same slopes here, without a large twist's rounding."""
@@ -257,6 +281,6 @@ def _zero(push: Callable[[float], float], start: float, first: float, bends: boo
                 return float(brentq(push, start + direction * near, start + direction * far, xtol=1e-14))
             near, far = far, far + (min(far, finest) if far < 1.0 else 3.0 * far)
     raise NoEquilibriumError(
-        f"Nothing in [{name}] can balance the steady load. Check its spring, or take off the preset or "
-        "camber."
+        f"Nothing in [{name}] can balance the steady load. Check its spring, "
+        "or take off the preset or camber."
     )

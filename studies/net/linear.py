@@ -8,7 +8,7 @@ from scipy.linalg import expm
 
 import aeroelastic as ae
 from aeroelastic.case.schema import model_of, structure_of
-from aeroelastic.solvers.stability.beyond import look_beyond
+from aeroelastic.solvers.stability.beyond import buckled_flutter
 from aeroelastic.solvers.stability.boundary import Boundary, find_boundary
 from aeroelastic.structure.section import Linearisation
 
@@ -43,7 +43,7 @@ def check(case: ae.Case) -> Iterator[str]:
 
 
 def _answers(boundary: Boundary, case: ae.Case) -> dict[str, float | None]:
-    buckled = look_beyond(case, boundary, 1.0).buckled_flutter
+    buckled = buckled_flutter(case, boundary)
     slack = structure_of(case).can_go_slack
     in_gap = slack and find_boundary(case, boundary.model, boundary.method, way=Linearisation.SLACK)
     return {

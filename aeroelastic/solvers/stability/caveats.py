@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from aeroelastic.solvers.stability.beyond import Beyond
 
 NOTABLY_LOWER = 0.99
+ROUGH_TABLE = 0.05
 
 
 def first_instabilities(flutter: float | None, divergence: float | None) -> str:
@@ -26,8 +27,13 @@ def caveats(boundary: Boundary, beyond: "Beyond | None" = None, swept: bool = Fa
         None if swept else _divergence(boundary, beyond),
         _stall(boundary, beyond),
     ]
-    if beyond and beyond.subcritical:
+    if beyond and beyond.subcritical and not _lower_cycle(boundary, beyond):
         lines.append(f"Flutter is subcritical, so limit cycles exist below it: {_settled_by(boundary)}.")
+    if beyond and beyond.unchecked:
+        lines.append(
+            f"The structure is not linear, so cycles may exist at lower speeds: {_settled_by(boundary)}."
+        )
+    lines += _rough_tables(boundary)
     if boundary.spectrum.structure.can_go_slack and not swept:
         lines.append(
             f"With freeplay, limit cycles can exist far below the flutter speed: {_settled_by(boundary)}."
@@ -50,14 +56,30 @@ def _settled_by(boundary: Boundary, command: str = "branch") -> str:
     return f"run `{command}`" if in_time else f"run `{command} --aero edwards`"
 
 
+def _rough_tables(boundary: Boundary) -> list[str]:
+    rest = boundary.spectrum.rest(boundary.last_stable_speed)
+    spreads = {
+        each.coordinate.name: each.table.slope_spread(float(each.stretch(rest.y[each.place])))
+        for each in boundary.spectrum.structure.springs
+        if each.table and rest
+    }
+    return [
+        f"These speeds hang on the slope of the {name} spring's table at rest, which changes by "
+        f"{100.0 * spread:.0f} % within two rows of there. If that is noise, smooth the table."
+        for name, spread in spreads.items()
+        if spread > ROUGH_TABLE
+    ]
+
+
 def _friction(boundary: Boundary, beyond: "Beyond | None") -> str:
-    line = (
-        "Friction is left out of these speeds. It holds small motions at any speed, so above flutter it "
-        "takes a disturbance to start one"
-    )
+    line = "Friction is left out of these speeds."
+    if beyond and beyond.gripped_flutter:
+        name, speed = beyond.gripped_flutter
+        if speed < NOTABLY_LOWER * min(boundary.flutter_speed or boundary.highest, boundary.highest):
+            line += f" By damping or holding the {name}, it can bring flutter down to about {speed:.3g} m/s."
     if found := beyond and beyond.friction_threshold:
-        line += f": at {found.speed:.4g} m/s, {found.describe()}"
-    return f"{line}. For the threshold at any speed, {_settled_by(boundary, 'branch --speed V')}."
+        line += f" At {found.speed:.4g} m/s, {found.describe()} starts a lasting motion."
+    return f"{line} For the threshold at any speed, {_settled_by(boundary, 'branch --speed V')}."
 
 
 def _from_the_start(boundary: Boundary) -> str | None:
@@ -76,8 +98,9 @@ def _divergence(boundary: Boundary, beyond: "Beyond | None") -> str | None:
     if boundary.smoothed_divergence:
         incidence = boundary.path.incidence(divergence) if divergence < boundary.highest else None
         reached = f", to {degrees(incidence):.1f}° of incidence there" if incidence else ""
+        cause = "A steady load or a gap" if boundary.spectrum.structure.can_go_slack else "A steady load"
         return (
-            f"A steady load smooths the divergence at {divergence:.5g} m/s: no root crosses, but the twist "
+            f"{cause} smooths the divergence at {divergence:.5g} m/s: no root crosses, but the twist "
             f"runs away{reached}. For the twist, {_settled_by(boundary, 'sweep')}."
         )
     buckled = beyond.buckled_flutter if beyond else None
@@ -93,15 +116,23 @@ def _divergence(boundary: Boundary, beyond: "Beyond | None") -> str | None:
     return f"{line}. For the motion past divergence, {_settled_by(boundary, 'sweep')}."
 
 
+def _lower_cycle(boundary: Boundary, beyond: "Beyond | None") -> float | None:
+    if not (beyond and beyond.lowest_cycle_speed):
+        return None
+    first = min(boundary.flutter_speed or boundary.highest, boundary.highest)
+    if beyond.buckled_flutter:
+        first = min(first, beyond.buckled_flutter.speed)
+    return beyond.lowest_cycle_speed if beyond.lowest_cycle_speed < NOTABLY_LOWER * first else None
+
+
 def _stall(boundary: Boundary, beyond: "Beyond | None") -> str | None:
     end, model = boundary.last_stable_speed, boundary.model
-    near, found = boundary.path.nears_stall_at(end), beyond.lowest_cycle_speed if beyond else None
-    first = min(boundary.flutter_speed or boundary.highest, boundary.highest)
-    if beyond and beyond.buckled_flutter:
-        first = min(first, beyond.buckled_flutter.speed)
-    cycles = f"limit cycles exist from {found:.3g} m/s" if found and found < NOTABLY_LOWER * first else None
+    near, found = boundary.path.nears_stall_at(end), _lower_cycle(boundary, beyond)
+    cycles = f"limit cycles exist from {found:.3g} m/s" if found else None
     if near is None:
-        return cycles and f"After a large disturbance, {cycles}: {_settled_by(boundary)}."
+        lasts = cycles if model.has_stall else found and f"a motion lasts or grows as low as {found:.3g} m/s"
+        start = "a disturbance" if boundary.has_friction else "a large disturbance"
+        return f"After {start}, {lasts}: {_settled_by(boundary)}." if lasts else None
 
     incidence = degrees(boundary.path.incidence(near) or 0.0)
     if near == boundary.lowest:
@@ -112,7 +143,7 @@ def _stall(boundary: Boundary, beyond: "Beyond | None") -> str | None:
     if not model.has_stall:
         return (
             f"{where}, and '{model.name}' has no stall, so stall flutter may come sooner: "
-            "run `branch --aero low-speed-stall`."
+            f"run `branch --aero low-speed-stall`.{f' Even without stall, {cycles}.' if cycles else ''}"
         )
     if cycles:
         return f"{where}, and {cycles}: {_settled_by(boundary)}."

@@ -28,7 +28,11 @@ class Eigenvalues(Spectrum):
             self._everywhere = self.system.resting(self.system.statics.undeflected(way))
         self._has_free_roots = way is Linearisation.SLACK or not self.structure.sprung.all()
         self._unloaded: Rest | None = None
-        if not (system.model.depends_on_speed or tip) and (rest := super().rest(system.speed)):
+        # With a gap, the air may push the section out of it at one speed and not at another.
+        varies = system.model.depends_on_speed or (
+            self.structure.can_go_slack and way is Linearisation.ENGAGED
+        )
+        if not (varies or tip) and (rest := super().rest(system.speed)):
             state = self.system.resting(rest)
             loads = self.system.ode.evaluate(state)[0]
             if loads.cl == loads.cn == loads.cm == 0.0:
