@@ -8,6 +8,8 @@ from hypothesis import settings
 from aeroelastic import plugins
 
 os.environ.setdefault("MPLBACKEND", "Agg")
+# Each core has a worker of its own already.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -19,6 +21,13 @@ def forget_plugins():
     yield
     for defined in plugins._defined.values():
         defined.clear()
+
+
+@pytest.fixture
+def few_starts(monkeypatch):
+    """For a test of how `branch` follows a cycle, rather than of how it finds one."""
+    monkeypatch.setattr("aeroelastic.solvers.continuation.survey.SWEEP_POINTS", 5)
+    monkeypatch.setattr("aeroelastic.solvers.continuation.survey.LARGE_START_SPEEDS", 1)
 
 
 @pytest.fixture(scope="session")

@@ -17,6 +17,6 @@ def test_the_nonlinear_routes_agree(seed):
 
 
 def test_the_compiled_default_is_accurate_on_a_light_wing_at_high_mach():
-    # By solve_ivp at its default tolerance, and by compiled at 1e-9.
+    # By solve_ivp at its default tolerance, and by compiled at 1e-9. The bound is the manual's.
     run = ae.simulate(section("nonlinear", 23), 217.973, integrator="compiled", history=False)
-    assert (run.pitch_amplitude_deg, run.frequency_hz) == pytest.approx((6.4631, 32.163), rel=1e-3)
+    assert (run.pitch_amplitude_deg, run.frequency_hz) == pytest.approx((6.4631, 32.163), rel=2e-3)

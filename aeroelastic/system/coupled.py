@@ -5,6 +5,7 @@ Its states and its guards are the structure's, and then the air's.
 
 from copy import copy
 from functools import cached_property, partial
+from math import isfinite
 from typing import Annotated, Self
 
 import numpy as np
@@ -162,11 +163,9 @@ class System(SectionSystem):
         # the steps, and the more of each cycle such an error spends pushing on the section. And the
         # lighter that is, the farther it is pushed.
         reduced_frequency = 2.0 * np.pi * structure.semichord / (structure.periods[0] * self.speed)
-        share = min(reduced_frequency / BRISK_MOTION, 1.0) ** 2 * min(
-            structure.mass_ratio / HEAVY_SECTION, 1.0
-        )
+        share = min(reduced_frequency / BRISK_MOTION, 1.0) * min(structure.mass_ratio / HEAVY_SECTION, 1.0)
         leniency = np.ones(self._scales.size)
-        leniency[self._own_states :] += self.model.leniency * share
+        leniency[self._own_states :] += self.model.leniency * share**2
         self.ode = SwitchedODE(
             kernel.link(self.parameters),
             self._resets,
@@ -211,7 +210,8 @@ class System(SectionSystem):
         size = state.y.size
         out, work = np.empty((speeds.size, size, size)), State(np.zeros(size), np.zeros(state.sides.size))
         _jacobians(self.ode.link, state, self._scales, speeds, work, out)
-        check_finite(out)
+        if not isfinite(out.sum()):
+            check_finite(out)
         return out
 
     def pushed(self, forces: Array) -> Self:

@@ -139,14 +139,14 @@ def test_freeplay_bifurcations_are_where_simulation_changes():
     assert simulated(breaking.speed + 2.0).pitch_mean_deg == approx(0.5, abs=1e-3)
 
 
-def test_a_torus_point_borders_quasi_periodic_motion():
+def test_a_torus_point_borders_quasi_periodic_motion(few_starts):
     result = ae.branch(case("lee-freeplay"), (8.0, 10.0))
     (torus,) = [each for each in kinds(result, "torus") if each.speed < 10.0]
     down = ae.sweep(case("lee-freeplay"), [torus.speed - 0.005, 8.6, 9.0, 10.0, 11.0]).points
     assert [point.motion for point in down[-2:]] == ["periodic", "quasi-periodic"]
 
 
-def test_cycles_of_the_compressible_artefact_are_flagged_and_not_counted():
+def test_cycles_of_the_compressible_artefact_are_flagged_and_not_counted(few_starts):
     result = ae.branch(case("lightly-damped"), (3.5, 15.0))
     # The artefact's band ends at 7.19 m/s, and flutter starts at 14.74 m/s.
     assert 12.0 < result.lowest_cycle_speed <= 14.74 and warned(result, "marked as artefacts")
@@ -158,7 +158,7 @@ def test_a_linear_case_has_no_cycle():
     assert not result.points and result.lowest_cycle_speed is None and warned(result, "no limit cycle")
 
 
-def test_a_branch_of_tiny_stall_cycles_is_followed_all_the_way_to_its_hopf_point():
+def test_a_branch_of_tiny_stall_cycles_is_followed_all_the_way_to_its_hopf_point(few_starts):
     result = ae.branch(hard_case("stalled-preset"), (18.0, 19.0), speed=18.5)
     (hopf,) = kinds(result, "hopf")
     assert (hopf.speed, hopf.criticality) == (approx(18.8688, rel=1e-5), "subcritical")

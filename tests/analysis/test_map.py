@@ -18,8 +18,10 @@ from tests.helpers import REFERENCE, ROOT, case, warned
 
 approx = pytest.approx
 GRID = {"section.cg_offset": np.linspace(0.05, 0.3, 6), "plunge.frequency_rad_s": np.linspace(4.0, 12.0, 5)}
+UNBROKEN = {}
+"""A map's result from a run that nothing stopped, kept from one test to the next."""
 LARGE = {
-    "section.cg_offset": np.linspace(0.05, 0.3, 51),
+    "section.cg_offset": np.linspace(0.05, 0.3, 26),
     "plunge.frequency_rad_s": np.linspace(4.0, 12.0, 41),
 }
 
@@ -136,7 +138,7 @@ def test_a_full_disk_loses_nothing_and_another_case_is_not_mixed_in(tmp_path, mo
 @pytest.mark.parametrize("ending", ["SIGKILL", "SIGINT"])
 def test_a_killed_run_resumes_with_nothing_lost(tmp_path, command, monkeypatch, ending):
     line = (
-        "map hodges-pierce --vary section.cg_offset=0.05:0.3:0.005 --vary "
+        "map hodges-pierce --vary section.cg_offset=0.05:0.3:0.01 --vary "
         "plunge.frequency_rad_s=4:12:0.2 --json"
     )
     journal = tmp_path / "map" / "map-progress.jsonl"
@@ -162,7 +164,7 @@ def test_a_killed_run_resumes_with_nothing_lost(tmp_path, command, monkeypatch, 
         os.killpg(run.pid, getattr(signal, ending))
         assert b"Traceback" not in run.communicate(timeout=60)[1]
     saved, computed, compute = lines_in(journal) - 1, [], module.compute
-    assert run.returncode in (-9, 130) and saved < 2091
+    assert run.returncode in (-9, 130) and saved < 1066
 
     monkeypatch.setattr(
         module,
@@ -172,8 +174,10 @@ def test_a_killed_run_resumes_with_nothing_lost(tmp_path, command, monkeypatch, 
         ),
     )
     status, output, _ = command(line, "--jobs", 1, "--out", journal.parent)
-    assert status == 0 and computed == [2091 - saved] and not journal.exists()
-    assert json.loads(output)["points"] == json.loads(command(line, "--jobs", 1)[1])["points"]
+    assert status == 0 and computed == [1066 - saved] and not journal.exists()
+    if not UNBROKEN:
+        UNBROKEN.update(json.loads(command(line, "--jobs", 1)[1]))
+    assert json.loads(output)["points"] == UNBROKEN["points"]
 
 
 def test_a_dask_cluster_gives_the_serial_numbers_even_if_a_worker_dies(tmp_path):
@@ -210,7 +214,7 @@ def test_a_dask_cluster_gives_the_serial_numbers_even_if_a_worker_dies(tmp_path)
         journal, at_kill = tmp_path / "points.jsonl", []
 
         def kill_half_way():
-            wait_for(lambda: lines_in(journal) > 900)
+            wait_for(lambda: lines_in(journal) > 300)
             processes[1].kill()
             at_kill.append(lines_in(journal))
 

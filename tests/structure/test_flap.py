@@ -39,10 +39,11 @@ def test_a_small_release_dies_away_where_a_large_one_does_not():
     assert ae.simulate(case("duke"), 6.5, pitch_deg=1.0, integrator="compiled").motion == "steady"
 
 
-def test_branch_follows_both_cycles():
+def test_branch_follows_both_cycles(few_starts, monkeypatch):
+    monkeypatch.setattr("aeroelastic.solvers.continuation.survey.BELOW_RANGE", 0.9)
     rows = DUKE["cycles"][:2]
-    points = ae.branch(case("duke"), [6.0, 6.5, 14.5, 15.0]).points
     for speed, _, _, flap, hertz in rows:
+        points = ae.branch(case("duke"), [0.9 * speed, speed, 1.1 * speed]).points
         found = [
             (each.flap_amplitude_deg, each.frequency_hz)
             for each in points

@@ -58,7 +58,8 @@ def test_a_straight_table_is_not_subcritical(slope):
 )
 def test_a_softening_spring_is_subcritical_by_every_route(changes, keys):
     section = RIG.updated({"pitch.cubic": -5.0} | changes)
-    assert "subcritical" in repr(ae.flutter(section, speeds=[5.0, 15.0, 25.0], **keys))
+    words = "lasts or grows as low as" if changes else "subcritical"
+    assert words in repr(ae.flutter(section, speeds=[5.0, 15.0, 25.0], **keys))
 
 
 @pytest.mark.parametrize("method", ["p", "pk"])

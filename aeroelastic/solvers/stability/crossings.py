@@ -82,9 +82,8 @@ def _growth_at(speed: float, spectrum: Spectrum, rank: int, sign: float = 1.0) -
     return sign * (rate if rate == rate else -1e6)
 
 
-def _hidden_humps(spectrum: Spectrum, speeds: Array) -> list[float]:
+def _hidden_humps(spectrum: Spectrum, speeds: Array, rates: Array) -> list[float]:
     """The tops of humps, and bottoms of dips, that might pass zero between the speeds."""
-    rates = _growth(spectrum, speeds)
     before, middle, after = rates[:-2], rates[1:-1], rates[2:]
     size = np.abs(middle)
     nearest = (size < np.abs(before)) & (size <= np.abs(after)) & (before * middle > 0) & (after * middle > 0)
@@ -174,10 +173,12 @@ def find_crossings(
     if also is not None:
         speeds = np.union1d(speeds, also[(lowest < also) & (also < highest)])
     speeds = _with_edges(spectrum, speeds)
-    if humps := _hidden_humps(spectrum, speeds):
+    rates = _growth(spectrum, speeds)
+    if humps := _hidden_humps(spectrum, speeds, rates):
         speeds = np.union1d(speeds, humps)
-    unstable = _growth(spectrum, speeds) > 0.0
-    crossings = unstable_from_the_start(spectrum, lowest)
+        rates = _growth(spectrum, speeds)
+    unstable = rates > 0.0
+    crossings = unstable_from_the_start(spectrum, lowest) if unstable[0].any() else []
     conjugate = None
     for cell, rank in zip(*np.nonzero(unstable[1:] != unstable[:-1]), strict=True):
         if (cell, rank) == conjugate:

@@ -1,7 +1,10 @@
 """The p method: eigenvalues of the coupled system about its equilibrium."""
 
+from math import isfinite
+
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg.lapack import dgeev
 
 from aeroelastic.aero.limits import DEEPEST_STALL
 from aeroelastic.arrays import Array, ComplexArray
@@ -76,6 +79,15 @@ class Eigenvalues(Spectrum):
         if self._has_free_roots:
             roots[np.abs(roots) < FREE_ROOT * self.scale] = MISSING
         return roots
+
+    def at(self, speed: float) -> ComplexArray:
+        """A search spends most of its time here, and NumPy's checks cost more than so small a matrix."""
+        if speed not in self._known and self._everywhere and not self._has_free_roots:
+            matrix = self._matrices(np.array([speed]))[0]
+            real, imaginary, _, _, failed = dgeev(matrix, 0, 0) if isfinite(matrix.sum()) else [True] * 5
+            if not failed:
+                self._known[speed] = np.sort(real + 1j * imaginary)[::-1]
+        return super().at(speed)
 
     def shape(self, speed: float, frequency_hz: float) -> ComplexArray:
         self.rest(speed)
