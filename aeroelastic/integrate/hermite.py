@@ -47,6 +47,12 @@ def integral(c: Quintic, s: float) -> float:
 
 
 @jit_inner
+def mean(step: float, start: tuple[float, float, float], end: tuple[float, float, float]) -> float:
+    """Of the whole quintic, without the cost of making it."""
+    return 0.5 * (start[0] + end[0]) + step * (0.1 * (start[1] - end[1]) + step / 120.0 * (start[2] + end[2]))
+
+
+@jit_inner
 def turning_point(c: Quintic) -> float:
     """Where the slope changes sign, given that it does."""
     low, high = 0.0, 1.0

@@ -37,13 +37,13 @@ def _rates(ode: Link, time: float, y: Array, sides: Array, rates: Array, guards:
 
 @jit
 def _margin(
-    ode: Link, watch: Watch, time: float, y: Array, sides: Array, rates: Array, guards: Array
+    ode: Link, limits: Array, time: float, y: Array, sides: Array, rates: Array, guards: Array
 ) -> float:
     """Positive until a switch flips or the motion leaves its bounds. One event is cheaper than many."""
     call_ode(ode, time, y, sides, rates, guards)
     margin = 1.0
-    for place in range(watch.coordinates):
-        margin = min(margin, 1.01 - abs(y[place]) / watch.limits[place])
+    for place in range(limits.size):
+        margin = min(margin, 1.01 - abs(y[place]) / limits[place])
     for guard in range(sides.size):
         if guards[guard] != 0.0:
             margin = min(margin, guards[guard] * sides[guard] + DEADBAND)
@@ -91,7 +91,7 @@ class _Switch:
     direction = -1
 
     def __init__(self, ode: SwitchedODE, watch: Watch, sides: Array) -> None:
-        self._head = ode.link, watch
+        self._head = ode.link, watch.limits[: watch.coordinates].copy()
         self._tail = sides, np.zeros(ode.scales.size), np.zeros(sides.size)
         self._before = self._latest = (np.nan, np.nan)
         self._calls = 0

@@ -6,7 +6,7 @@ Each maximum of the watched coordinate is one point of a Poincaré section, and 
 from typing import Annotated
 
 from aeroelastic.arrays import Array, IntArray
-from aeroelastic.integrate.hermite import Quintic, integral, quintic, slope, turning_point, value
+from aeroelastic.integrate.hermite import Quintic, integral, mean, quintic, slope, turning_point, value
 from aeroelastic.kernels.jit import jit, jit_inner
 from aeroelastic.kernels.record import Record
 from aeroelastic.structure.coordinate import MOST_COORDINATES
@@ -74,18 +74,19 @@ def _spread(watch: Watch, ring: Array, last: int, window: int, repeat: int) -> t
     for place in range(watch.coordinates):
         others = max(others, _range(watch, ring, last, repeat, place))
     most = farthest = 0.0
-    for back in range(repeat, window + 1):
-        row, twin = (last - back) % RING_ROWS, (last - back % repeat) % RING_ROWS
-        distance = abs(ring[row, watch.watched, LOW] - ring[twin, watch.watched, LOW])
-        distance = max(distance, abs(ring[row, watch.watched, HIGH] - ring[twin, watch.watched, HIGH]))
-        distance /= max(own, 0.1 * others) * watch.scales[watch.watched]
-        for place in range(watch.coordinates):
-            apart = abs(ring[row, place, POSITION] - ring[twin, place, POSITION])
-            distance = max(distance, apart / (others * watch.scales[place]))
-        most = max(most, distance)
-        farthest = max(farthest, distance) if back > window - repeat else 0.0
-        if most > 100.0 * watch.tolerance:
-            return most, most
+    for place in range(watch.coordinates):
+        watched = place == watch.watched
+        weight = 1.0 / ((max(own, 0.1 * others) if watched else others) * watch.scales[place])
+        first, second = (LOW, HIGH) if watched else (POSITION, POSITION)
+        phase = 0
+        for back in range(repeat, window + 1):
+            row, twin = ring[(last - back) % RING_ROWS, place], ring[(last - phase) % RING_ROWS, place]
+            distance = weight * max(abs(row[first] - twin[first]), abs(row[second] - twin[second]))
+            most, phase = max(most, distance), phase + 1 if phase + 1 < repeat else 0
+            if back > window - repeat:
+                farthest = max(farthest, distance)
+            if most > 100.0 * watch.tolerance:
+                return most, most
     return most, farthest
 
 
@@ -115,8 +116,13 @@ def find_repeat(watch: Watch, ring: Array) -> int:
 
 
 @jit_inner
+def _end(count: int, place: int, y: Array, f: Array) -> tuple[float, float, float]:
+    return y[place], f[place], f[count + place]
+
+
+@jit_inner
 def _path(count: int, place: int, step: float, y0: Array, f0: Array, y1: Array, f1: Array) -> Quintic:
-    return quintic(step, (y0[place], f0[place], f0[count + place]), (y1[place], f1[place], f1[count + place]))
+    return quintic(step, _end(count, place, y0, f0), _end(count, place, y1, f1))
 
 
 @jit_inner
@@ -152,12 +158,12 @@ def observe(
             row, watch.high[watched] = watch.rows % RING_ROWS, value(own, s)
             watch.peaks[watched] += 1
 
-    moved, unbounded = 0.0, False
+    moved, unbounded = False, False
     for place in range(count):
-        path = _path(count, place, step, y0, f0, y1, f1)
         if place != watched:
             extreme = y1[place]
             if _turns(f0[place], f1[place]):
+                path = _path(count, place, step, y0, f0, y1, f1)
                 extreme = value(path, turning_point(path))
                 watch.peaks[place] += f0[place] > 0.0
             watch.low[place], watch.high[place] = (
@@ -165,7 +171,7 @@ def observe(
                 max(watch.high[place], extreme),
             )
         if row >= 0:
-            cells = ring[row, place]
+            cells, path = ring[row, place], _path(count, place, step, y0, f0, y1, f1)
             cells[TIME], cells[POSITION], cells[RATE] = (
                 start + s * step,
                 value(path, s),
@@ -175,8 +181,8 @@ def observe(
             cells[LOW], cells[HIGH], cells[LOW_TIME] = watch.low[place], watch.high[place], watch.low_time
             if place != watched:
                 watch.low[place] = watch.high[place] = y1[place]
-        watch.area[place] += step * integral(path, 1.0)
-        moved = max(moved, abs(y1[place] - watch.window_position[place]) / watch.scales[place])
+        watch.area[place] += step * mean(step, _end(count, place, y0, f0), _end(count, place, y1, f1))
+        moved |= abs(y1[place] - watch.window_position[place]) >= watch.rest_range * watch.scales[place]
         unbounded |= abs(y1[place]) > watch.limits[place]
 
     may_judge = end >= watch.earliest_verdict
@@ -185,7 +191,7 @@ def observe(
         watch.period_rows = find_repeat(watch, ring) if may_judge else 0
         if watch.verdict != AT_REST:
             watch.verdict = REPEATING if watch.period_rows else MOVING
-    if moved >= watch.rest_range or not may_judge:
+    if moved or not may_judge:
         watch.window_start = end
         for place in range(count):
             watch.window_position[place] = y1[place]

@@ -15,7 +15,7 @@ from aeroelastic.aero.model import StateSpaceModel
 from aeroelastic.aero.motion import Coefficients
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.faults import check_finite
-from aeroelastic.kernels.jit import jit, jit_inner
+from aeroelastic.kernels.jit import jit, jit_inner, jit_shared
 from aeroelastic.kernels.linking import Link, finder
 from aeroelastic.kernels.record import Record, duplicate
 from aeroelastic.structure.coordinate import MOST_COORDINATES
@@ -94,13 +94,20 @@ def _rates(
     return loads
 
 
+@jit_shared
+def _any_rates(
+    p: Parameters, time: float, y: Array, sides: Array, rates: Array, guards: Array
+) -> Coefficients:
+    return _rates(p, layout_of(p.section), time, y, sides, rates, guards)
+
+
 @ode_kernel
 def kernel(p: Parameters, time: float, y: Array, sides: Array, rates: Array, guards: Array) -> Coefficients:
     # The commonest layout gets a copy of the code to itself, which runs faster.
-    at, usual = layout_of(p.section), Layout(2, 0, 1, ABSENT, 4, 0, 0)
-    if at == usual:
+    usual = Layout(2, 0, 1, ABSENT, 4, 0, 0)
+    if layout_of(p.section) == usual:
         return _rates(p, usual, time, y, sides, rates, guards)
-    return _rates(p, at, time, y, sides, rates, guards)
+    return _any_rates(p, time, y, sides, rates, guards)
 
 
 _parameters_at = finder(Parameters)
@@ -134,6 +141,8 @@ class System(SectionSystem):
         for guard, _, rate in structure.holds:
             self._resets[guard : guard + 2] = rate
         self._scales = np.concatenate([structure.scales, np.ones(len(model.state_names))])
+        self._reference: list[State] = []
+        """Shared with the copies at other speeds."""
         self._link(air)
 
     def _set_mass(self, air: AirEquations) -> None:
@@ -238,10 +247,14 @@ class System(SectionSystem):
 
     def reference(self) -> State:
         """An undeflected state, engaged and sliding, whose Jacobian holds the system's stiff part."""
-        state = self.resting(self.statics.undeflected())
-        for guard in self.structure.holds[:, 0]:
-            state.sides[guard : guard + 2] = 1.0, -1.0
-        return state
+        if self.model.depends_on_speed or not self._reference:
+            state = self.resting(self.statics.undeflected())
+            for guard in self.structure.holds[:, 0]:
+                state.sides[guard : guard + 2] = 1.0, -1.0
+            if self.model.depends_on_speed:
+                return state
+            self._reference.append(state)
+        return State(*(each.copy() for each in self._reference[0]))
 
     def resting(self, rest: Rest) -> State:
         state = self.released(rest.y)
