@@ -18,6 +18,11 @@ FREE_ROOT = 1e-6
 """Where a coordinate has no spring, a root this near zero only says that it may rest anywhere."""
 
 
+def _has_no_load(system: System, state: State) -> bool:
+    loads = system.ode.evaluate(state)[0]
+    return loads.cl == loads.cn == loads.cm == 0.0
+
+
 class Eigenvalues(Spectrum):
     paired = True
 
@@ -31,24 +36,27 @@ class Eigenvalues(Spectrum):
             self._everywhere = self.system.resting(self.system.statics.undeflected(way))
         self._has_free_roots = way is Linearisation.SLACK or not self.structure.sprung.all()
         self._unloaded: Rest | None = None
+        self._likely: Rest | None = None
+        """A balance that holds at any speed at which the air puts no load on it."""
         # With a gap, the air may push the section out of it at one speed and not at another.
-        varies = system.model.depends_on_speed or (
-            self.structure.can_go_slack and way is Linearisation.ENGAGED
-        )
-        if not (varies or tip) and (rest := super().rest(system.speed)):
+        varies = tip or (self.structure.can_go_slack and way is Linearisation.ENGAGED)
+        if not varies and (rest := super().rest(system.speed)):
             state = self.system.resting(rest)
-            loads = self.system.ode.evaluate(state)[0]
-            if loads.cl == loads.cn == loads.cm == 0.0:
-                self._everywhere, self._unloaded, self.is_unloaded = state, rest, True
+            if _has_no_load(self.system, state):
+                self._likely = rest
+                if not system.model.depends_on_speed:
+                    self._everywhere, self._unloaded, self.is_unloaded = state, rest, True
 
     def statics(self, speed: float) -> Statics:
         return self.system.at(speed).statics
 
     def _find_rest(self, speed: float) -> Rest:
         system = self.system if speed == self.system.speed else self.system.at(speed)
-        rest = system.statics.rest(self.way, self.tip)
+        rest, state = self._likely, self._likely and system.resting(self._likely)
+        if not (rest and state and _has_no_load(system, state)):
+            rest, state = system.statics.rest(self.way, self.tip), None
         if self._everywhere is None:
-            state = system.resting(rest)
+            state = state or system.resting(rest)
             self._states[speed] = state, system.ode.jacobian(state)
         return rest
 
