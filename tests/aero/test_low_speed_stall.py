@@ -85,6 +85,7 @@ def test_faster_ramps_stall_later_and_overshoot_more():
 
 
 @pytest.mark.parametrize("speed", [14.5, 21.75])
+@pytest.mark.long
 def test_the_integrators_agree_on_limit_cycles(speed):
     runs = [ae.simulate(wind_tunnel(), speed, integrator=name) for name in ("compiled", "solve_ivp")]
     assert [run.motion for run in runs] == ["periodic", "periodic"]

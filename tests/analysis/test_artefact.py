@@ -18,6 +18,7 @@ def test_a_section_in_water_rests_unless_the_artefact_is_asked_for():
     assert all(warned(each, CURE) and warned(each, "artefact") for each in (usual, asked))
 
 
+@pytest.mark.long
 def test_the_time_stepped_model_finds_the_real_flutter_in_water():
     # Theodorsen's exact theory gives 4.881 m/s; Jones's lags and the airfoil's own slope add 1.1 %.
     result = ae.flutter(hard_case("water"), aero="indicial")

@@ -41,6 +41,7 @@ def test_bristol_fold_and_both_branches(bristol):
     assert max(each.trivial_multiplier_error for each in bristol.points) < 1e-5
 
 
+@pytest.mark.long
 def test_the_smallest_disturbance_divides_rest_from_the_cycle(bristol):
     angle = bristol.disturbances[0]["pitch_deg"]
 
@@ -81,6 +82,7 @@ def test_an_imperfect_section_has_a_fold_of_equilibria():
     assert theta + 3.0 * theta**3 == approx(load * (theta + np.radians(1.0)), abs=1e-5)
 
 
+@pytest.mark.long
 def test_wind_tunnel_runs_through_the_onset_of_stall_and_agrees_with_the_sweep():
     speeds = np.array([12.0, 14.6, 15.0, 17.0, 20.0, 22.0])
     result = ae.branch(case("wind-tunnel"), speeds, speed=12.0)
@@ -127,6 +129,7 @@ def test_multipliers_match_differences_of_solve_ivp_across_the_switches(name, sp
     assert np.abs(cycle.multipliers[:5]) == approx(expected[:5], abs=1e-3)
 
 
+@pytest.mark.long
 def test_freeplay_bifurcations_are_where_simulation_changes():
     def simulated(speed):
         return ae.simulate(case("lee-freeplay"), speed, integrator="compiled")
@@ -139,6 +142,7 @@ def test_freeplay_bifurcations_are_where_simulation_changes():
     assert simulated(breaking.speed + 2.0).pitch_mean_deg == approx(0.5, abs=1e-3)
 
 
+@pytest.mark.long
 def test_a_torus_point_borders_quasi_periodic_motion(few_starts):
     result = ae.branch(case("lee-freeplay"), (8.0, 10.0))
     (torus,) = [each for each in kinds(result, "torus") if each.speed < 10.0]
@@ -146,6 +150,7 @@ def test_a_torus_point_borders_quasi_periodic_motion(few_starts):
     assert [point.motion for point in down[-2:]] == ["periodic", "quasi-periodic"]
 
 
+@pytest.mark.long
 def test_cycles_of_the_compressible_artefact_are_flagged_and_not_counted(few_starts):
     result = ae.branch(case("lightly-damped"), (3.5, 15.0))
     # The artefact's band ends at 7.19 m/s, and flutter starts at 14.74 m/s.
@@ -158,6 +163,7 @@ def test_a_linear_case_has_no_cycle():
     assert not result.points and result.lowest_cycle_speed is None and warned(result, "no limit cycle")
 
 
+@pytest.mark.long
 def test_a_branch_of_tiny_stall_cycles_is_followed_all_the_way_to_its_hopf_point(few_starts):
     result = ae.branch(hard_case("stalled-preset"), (18.0, 19.0), speed=18.5)
     (hopf,) = kinds(result, "hopf")

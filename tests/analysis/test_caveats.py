@@ -14,6 +14,7 @@ DIVERGENCE = 0.15 * 12.0 * np.pi * np.sqrt(40.0 * 0.3 / 0.8)
 
 
 @pytest.mark.parametrize(("preset", "hopf", "fold"), [(15.0, 18.87, 9.28), (22.0, 60.0, 10.05)])
+@pytest.mark.long
 def test_a_rest_in_stall_gives_the_lowest_cycle_in_the_headline(preset, hopf, fold):
     """The folds are those that continuation finds, which shares nothing with this search by simulation."""
     result = ae.flutter(hard_case("stalled-preset", {"section.preset_deg": preset}))

@@ -139,6 +139,7 @@ def test_a_bad_wait_is_refused(tmp_path, monkeypatch, wait):
 
 
 @pytest.mark.skipif(os.name != "posix" or not shutil.which("bash"), reason="runs a shell script")
+@pytest.mark.long
 def test_the_slurm_script_runs_despite_the_file_of_a_killed_job(tmp_path):
     (script,) = re.findall(r"```bash\n(.*?)```", (ROOT / "docs" / "map.md").read_text("utf-8"), re.DOTALL)
     stand_ins = {

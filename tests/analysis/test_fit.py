@@ -206,6 +206,7 @@ def made_loops(folder, airfoil):
         ("beddoes-leishman", {"t_p": 2.6, "t_f": 4.5, "t_vl": 9.0}),
     ],
 )
+@pytest.mark.long
 def test_calibration_finds_the_constants_that_made_the_loops(polar, tmp_path, aero, truth):
     keys = ae.fit(polar(), aero=aero).airfoil.model_dump()
     (keys["table"][0]["low_speed"] if aero == "low-speed-stall" else keys["table"][0]).update(truth)
@@ -220,6 +221,7 @@ def test_calibration_finds_the_constants_that_made_the_loops(polar, tmp_path, ae
     )
 
 
+@pytest.mark.long
 def test_calibration_repeats_and_a_left_out_loop_is_really_left_out(polar, tmp_path):
     loops = made_loops(tmp_path / "loops", "naca0012")
     files = sorted(loops.iterdir())

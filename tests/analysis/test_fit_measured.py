@@ -30,6 +30,7 @@ def test_the_polar_alone_beats_openfast(test_data, name):
     assert (np.mean(scores, axis=0) < SETS[name][1]).all()
 
 
+@pytest.mark.long
 def test_calibration_reaches_its_goal_at_low_mach_numbers(test_data):
     # The smallest set, and the hardest. studies/stall_validation.py runs all four.
     name = "naca0012-low-mach"

@@ -136,6 +136,7 @@ def test_a_full_disk_loses_nothing_and_another_case_is_not_mixed_in(tmp_path, mo
 
 @pytest.mark.skipif(os.name != "posix", reason="uses process groups")
 @pytest.mark.parametrize("ending", ["SIGKILL", "SIGINT"])
+@pytest.mark.long
 def test_a_killed_run_resumes_with_nothing_lost(tmp_path, command, monkeypatch, ending):
     line = (
         "map hodges-pierce --vary section.cg_offset=0.05:0.3:0.01 --vary "
@@ -180,6 +181,7 @@ def test_a_killed_run_resumes_with_nothing_lost(tmp_path, command, monkeypatch, 
     assert json.loads(output)["points"] == UNBROKEN["points"]
 
 
+@pytest.mark.long
 def test_a_dask_cluster_gives_the_serial_numbers_even_if_a_worker_dies(tmp_path):
     distributed = pytest.importorskip("distributed")
     serial, address_file = ae.map(case("hodges-pierce"), LARGE, jobs=1).points, tmp_path / "scheduler.json"

@@ -54,6 +54,7 @@ def test_the_table_has_every_command():
 
 @pytest.mark.parametrize("name", LINES)
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.long
 def test_a_pair_works_or_is_refused_with_those_that_do(command, name, model, few_starts):
     status, output, messages = command(LINES[name].replace("\\", "/"), "--aero", model, "--json")
     usable = documented()[name]

@@ -39,6 +39,7 @@ def test_a_small_release_dies_away_where_a_large_one_does_not():
     assert ae.simulate(case("duke"), 6.5, pitch_deg=1.0, integrator="compiled").motion == "steady"
 
 
+@pytest.mark.long
 def test_branch_follows_both_cycles(few_starts, monkeypatch):
     monkeypatch.setattr("aeroelastic.solvers.continuation.survey.BELOW_RANGE", 0.9)
     rows = DUKE["cycles"][:2]
