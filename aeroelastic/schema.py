@@ -11,10 +11,11 @@ from aeroelastic.errors import InputError, suggest
 LARGEST = 1e15
 SMALLEST = 1e-15
 
-Number = Annotated[float, Field(strict=True, ge=-LARGEST, le=LARGEST)]
-Positive = Annotated[float, Field(strict=True, ge=SMALLEST, le=LARGEST)]
-NonNegative = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]
-Count = Annotated[int, Field(strict=True, ge=1)]
+# Two fields each: given one, older Pydantic writes a key's default into it, and so to other keys.
+Number = Annotated[float, Field(strict=True), Field(ge=-LARGEST, le=LARGEST)]
+Positive = Annotated[float, Field(strict=True), Field(ge=SMALLEST, le=LARGEST)]
+NonNegative = Annotated[float, Field(strict=True), Field(ge=0, le=LARGEST)]
+Count = Annotated[int, Field(strict=True), Field(ge=1)]
 
 
 class Table(BaseModel):
