@@ -24,6 +24,8 @@ from aeroelastic.system.coupling import NO_LOADS, Coupling
 
 FINEST_FEATURE = radians(0.5)
 """The search for a balance looks this closely through the range where stall curves bend."""
+STEEPENING = 5.0
+"""It strides on where a balance would need a slope this many times the steepest so far."""
 FARTHEST = 1e9
 _OUTWARD = np.radians(
     np.concatenate([np.geomspace(1e-3, 0.5, 5), np.arange(1.0, 25.0), np.arange(25.0, 61.0, 2.5)])
@@ -217,17 +219,20 @@ class _Search:
         first, separable = push(start), self._structure.is_separable
         if abs(first) < BALANCED:
             return
-        name, linear_air = spring.coordinate.name, not (felt and self._statics._nonlinear)
+        # A flap's hinge moment is that of attached flow, so only pitch meets the bends of a stall curve.
+        name = spring.coordinate.name
+        linear_air = not (name == PITCH and self._statics._nonlinear)
         straight = all(
             self._structure.springs[each].is_straight
             and not (self._way is None and self._structure.springs[each].gap)
             for each in places
         )
-        if linear_air and separable and straight and (slope := push(start + 1.0) - first):
-            found = start - first / slope
-        else:
+        slope = push(start + 1.0) - first if linear_air and separable and straight else 0.0
+        found = start - first / slope if slope else start
+        # A user's model may bend its hinge moment all the same.
+        if not slope or (abs(push(found)) > BALANCED and felt and self._statics._nonlinear):
             found = _zero(push, start, first, not (linear_air and spring.only_hardens and separable), name)
-        push(found)
+            push(found)
         self.opposed = (found - start) * first < 0.0 or (self.opposed and not felt)
 
     def finish(self) -> Rest:
@@ -276,10 +281,13 @@ def _zero(push: Callable[[float], float], start: float, first: float, bends: boo
     finest = FINEST_FEATURE if bends else np.inf
     for direction in (np.sign(first), -np.sign(first)):
         near, far = 0.0, min(finest, max(2.0 * abs(first), 1e-9))
+        before, steepest = first, 1.0
         while far < FARTHEST:
-            if push(start + direction * far) * first <= 0.0:
+            if (now := push(start + direction * far)) * first <= 0.0:
                 return float(brentq(push, start + direction * near, start + direction * far, xtol=1e-14))
-            near, far = far, far + (min(far, finest) if far < 1.0 else 3.0 * far)
+            before, steepest = now, max(steepest, abs(now - before) / (far - near))
+            stride = min(far, max(finest, abs(now) / (STEEPENING * steepest)))
+            near, far = far, far + (stride if far < 1.0 else 3.0 * far)
     raise NoEquilibriumError(
         f"Nothing in [{name}] can balance the steady load. Check its spring, "
         "or take off the preset or camber."

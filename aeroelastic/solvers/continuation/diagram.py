@@ -153,6 +153,10 @@ class Diagram:
             if trace.ending == CLOSED:
                 break
         self._tables.append(np.array([_features(each) for each in family.orbits]))
+        if skipped := self._tracer.skipped:
+            listed = ", ".join(f"{speed:.5g}" for speed in sorted(set(skipped)))
+            self.notes.append(f"No orbit was found at {listed} m/s on branch {len(self.families)}.")
+            skipped.clear()
 
     def from_hopf(self, hopf: Hopf) -> None:
         """A system that is linear up to a corner starts just past it, since smaller orbits are neutral."""

@@ -93,6 +93,8 @@ def _meets_parent(earlier: list[Orbit], events: list[tuple[str, Orbit]]) -> tupl
 class Tracer:
     def __init__(self, shooter: Shooter, limits: Limits, on_step: Callable[[], None]) -> None:
         self.shooter, self.limits, self._on_step = shooter, limits, on_step
+        self.skipped: list[float] = []
+        """Wanted speeds that a branch passes, but at which its orbit was not found."""
 
     def _metric(self, orbit: Orbit) -> Array:
         weights = np.zeros(orbit.unknowns.size)
@@ -148,9 +150,14 @@ class Tracer:
     def at_speed(self, one: Orbit, other: Orbit, speed: float) -> Orbit | None:
         """The orbit at a speed between those of two neighbours that start at the same phase."""
         share = (speed - one.speed) / (other.speed - one.speed)
-        guess = one.unknowns + share * (other.unknowns - one.unknowns)
-        guess[SPEED] = speed
-        return self.shooter.solve(guess, np.eye(guess.size)[SPEED], max(one.size, other.size), one)
+        between = one.unknowns + share * (other.unknowns - one.unknowns)
+        # With a corner between the two, only the one on the same side of it is a guide.
+        for start, near in ((between, one), (other.unknowns, other), (one.unknowns, one)):
+            guess = np.append(start[:SPEED], speed)
+            if found := self.shooter.solve(guess, np.eye(guess.size)[SPEED], max(one.size, other.size), near):
+                return found
+        self.skipped.append(speed)
+        return None
 
     def _bifurcations(self, start: Node, end: Node, smooth: bool) -> list[tuple[str, Orbit]]:
         before, after = _signature(start), _signature(end)
