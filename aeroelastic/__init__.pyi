@@ -16,7 +16,7 @@ from .analysis.floquet import FloquetPoint as FloquetPoint, FloquetResult as Flo
 from .analysis.flow import FlowResult as FlowResult, flow as flow
 from .analysis.flutter import FlutterResult as FlutterResult, flutter as flutter
 from .analysis.linearise import LineariseResult as LineariseResult, linearise as linearise
-from .analysis.loads import LoadsResult as LoadsResult, Loop as Loop, loads as loads
+from .analysis.loads import LoadsResult as LoadsResult, loads as loads
 from .analysis.map import MapResult as MapResult, map as map
 from .analysis.response import ResponseResult as ResponseResult, response as response
 from .analysis.result import Interrupted as Interrupted
@@ -38,6 +38,7 @@ from .solvers.continuation.points import (
     Cycle as Cycle,
     Equilibrium as Equilibrium,
 )
+from .solvers.prescribed.loop import Loop as Loop
 from .solvers.settling.sweeping import SweepPoint as SweepPoint
 from .solvers.stability.crossings import Crossing as Crossing
 from .structure.user_element import force_element as force_element

@@ -1,4 +1,4 @@
-"""The tables and figures of docs/validation.md. This takes a few minutes; name parts to run only those."""
+"""The four older sets' tables and figures in docs/validation.md. Name parts to run only those."""
 
 import sys
 import warnings
@@ -10,7 +10,7 @@ from scipy.signal import find_peaks
 import aeroelastic as ae
 from aeroelastic.files.measurements import read_measurements
 from aeroelastic.plots.style import GREY, PITCH_AMPLITUDE, SPEED, line, new_figure, paper_style, points
-from studies.stall_data import POLARS, measured, polar_files
+from studies.stall_data import POLARS, in_words, measured, paired, polar_files
 
 FIGURES = Path(__file__).parents[1] / "docs" / "figures"
 CLASSIC, LOW_SPEED = "beddoes-leishman", "low-speed-stall"
@@ -19,11 +19,11 @@ LABELS = {"cl": "Lift coefficient", "cn": "Normal-force coefficient", "cm": "Mom
 
 
 def show(label, scores):
-    print(f"| {label} | {' | '.join(f'{lift:.3f} / {moment:.4f}' for lift, moment in scores)} |", flush=True)
+    print(f"| {label} | {' | '.join(map(in_words, scores))} |", flush=True)
 
 
 def score(result):
-    return result.lift_rms, result.moment_rms
+    return result.lift_rms, result.moment_rms, result.damping_error
 
 
 def save(figure, name):
@@ -32,16 +32,15 @@ def save(figure, name):
 
 def from_polar(name, aero):
     """Each loop goes with the polar nearest in Mach number."""
-    airfoils = [ae.fit(file, aero=aero).airfoil for file in polar_files(name)]
-    scores = []
-    for loop in read_measurements(measured(name)):
-        nearest = min(airfoils, key=lambda airfoil: abs(airfoil.table[0].mach - loop.mach))
-        scores.append(score(ae.loads(airfoil=nearest, measured=loop.path)))
-    return np.mean(scores, axis=0)
+    airfoils = {file: ae.fit(file, aero=aero).airfoil for file in polar_files(name)}
+    return np.mean(
+        [score(ae.loads(airfoil=airfoils[file], measured=loop.path)) for loop, file in paired(name)], axis=0
+    )
 
 
 def left_out(result):
-    return result.errors.left_out_lift_rms, result.errors.left_out_moment_rms
+    errors = result.errors
+    return errors.left_out_lift_rms, errors.left_out_moment_rms, errors.left_out_damping_error
 
 
 def baselines():

@@ -1,6 +1,5 @@
-"""An airfoil: its stall constants against Mach number, its shape, or both."""
+"""An airfoil: its stall constants against Mach and Reynolds number, its shape, or both."""
 
-from bisect import bisect
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from itertools import pairwise
@@ -13,12 +12,14 @@ from pydantic_core import PydanticKnownError
 from aeroelastic.aero.beddoes_leishman.constants import BeddoesLeishmanConstants
 from aeroelastic.aero.constants import ModelConstants
 from aeroelastic.aero.low_speed.constants import LowSpeedConstants
+from aeroelastic.aero.table_rows import RowIndex
 from aeroelastic.errors import InputError
-from aeroelastic.schema import NonNegative, Number, Table, lower_keys
+from aeroelastic.schema import NonNegative, Number, Positive, Table, lower_keys
 
 MOST_ROWS = 100
 MOST_OUTLINE_POINTS = 20_000
 MOST_POLAR_ROWS = 2_000
+MOST_MEMBERS = 200
 
 PolarRows = tuple[tuple[Number, Number, Number, Number], ...]
 """Rows of α in degrees, C_L, C_D and C_M."""
@@ -37,11 +38,13 @@ def _claimed_by_a_model(value: Any) -> Any:
 
 
 _Polar = Annotated[PolarRows, Field(min_length=3, max_length=MOST_POLAR_ROWS), AfterValidator(_increasing)]
+_NOT_CONSTANTS = ("reynolds", "polar", "low_speed")
 _REQUIRED = {key for key, field in BeddoesLeishmanConstants.model_fields.items() if field.is_required()}
 
 
 class _AtMach(Table):
     mach: Annotated[NonNegative, Field(lt=1)]
+    reynolds: Positive | None = None
 
 
 class _PolarAlone(_AtMach):
@@ -49,7 +52,7 @@ class _PolarAlone(_AtMach):
 
 
 class StallConstants(BeddoesLeishmanConstants, _AtMach):
-    """A row of an airfoil's table: every model's constants at one Mach number.
+    """A row of an airfoil's table: every model's constants at one Mach and Reynolds number.
 
     Beddoes-Leishman's stand in the row itself. Each other model has a section, found through the registry.
     """
@@ -72,8 +75,10 @@ class StallConstants(BeddoesLeishmanConstants, _AtMach):
         # Fitting is slow to import, and few airfoils need it.
         from aeroelastic.aero.fitting.row import completed_keys
 
-        given = _PolarAlone.model_validate({key: keys[key] for key in ("mach", "polar") if key in keys})
-        keys, warnings = completed_keys(keys, given.mach, given.polar)
+        given = _PolarAlone.model_validate(
+            {key: keys[key] for key in _PolarAlone.model_fields if key in keys}
+        )
+        keys, warnings = completed_keys(keys, given.mach, given.reynolds, given.polar)
         row = check(_with_sections(keys))
         vars(row)["_polar_warnings"] = warnings
         return row
@@ -86,7 +91,7 @@ class StallConstants(BeddoesLeishmanConstants, _AtMach):
     @cached_property
     def numbers(self) -> dict[str, float]:
         """The constants of format version 1 by key, with the negative side and the defaults filled in."""
-        numbers = {key: value for key, value in self.filled({}).items() if key not in ("polar", "low_speed")}
+        numbers = {key: value for key, value in self.filled({}).items() if key not in _NOT_CONSTANTS}
         return numbers | (self.low_speed or LowSpeedConstants()).filled(numbers)
 
     def numbers_for(self, table: type[ModelConstants]) -> dict[str, float]:
@@ -119,6 +124,23 @@ def row_keys(numbers: Mapping[str, float]) -> dict[str, Any]:
     return keys
 
 
+class Ensemble(Table):
+    """Calibrations that the loops cannot tell apart. Each list has one entry for each, for all the rows."""
+
+    factors: dict[str, Annotated[tuple[Positive, ...], Field(max_length=MOST_MEMBERS)]] = Field(
+        default_factory=dict
+    )
+    offsets: dict[str, Annotated[tuple[Number, ...], Field(max_length=MOST_MEMBERS)]] = Field(
+        default_factory=dict
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(counts := {len(each) for each in (self.factors | self.offsets).values()}) != 1 or 0 in counts:
+            raise InputError("its lists must be equally long. Run `fit` again, or remove the table.")
+        return self
+
+
 class Airfoil(Table):
     """What the models know of an airfoil."""
 
@@ -134,41 +156,45 @@ class Airfoil(Table):
         tuple[tuple[Number, Number], ...], Field(max_length=MOST_OUTLINE_POINTS, repr=False)
     ] = ()
     """Points (x, y) in chords, from the trailing edge over the upper surface and back."""
+    ensemble: Annotated[Ensemble | None, Field(repr=False)] = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not (self.table or self.naca or self.outline):
             raise InputError("the airfoil is empty. Add a [[table]] of constants, or make one with `fit`.")
-        if any(low.mach >= high.mach for low, high in pairwise(self.table)):
-            raise InputError("table: the Mach numbers must increase from one [[table]] to the next.")
+        if not self.index.is_ordered:
+            raise InputError(
+                "table: the Mach numbers must increase from one [[table]] to the next. At one Mach number, "
+                "or below Mach 0.2, the Reynolds numbers may increase instead, if every row has one."
+            )
         return self
 
-
-def neighbours(airfoil: Airfoil, mach: float) -> tuple[int, int, float]:
-    """The rows on either side of a Mach number, and the upper one's share. The end rows are held."""
-    above = bisect([row.mach for row in airfoil.table], mach)
-    if above in (0, len(airfoil.table)):
-        return max(above - 1, 0), max(above - 1, 0), 0.0
-    low, high = airfoil.table[above - 1].mach, airfoil.table[above].mach
-    return above - 1, above, (mach - low) / (high - low)
+    @cached_property
+    def index(self) -> RowIndex:
+        return RowIndex(self.table)
 
 
-def constants_at(airfoil: Airfoil, mach: float) -> dict[str, float]:
-    """The constants at a Mach number: linear between rows, and held beyond the ends."""
-    return model_constants_at(BeddoesLeishmanConstants, airfoil, mach)
+def constants_at(airfoil: Airfoil, mach: float, reynolds: float | None = None) -> dict[str, float]:
+    """The constants between the rows, and held beyond the ends."""
+    return model_constants_at(BeddoesLeishmanConstants, airfoil, mach, reynolds)
 
 
-def model_constants_at(table: type[ModelConstants], airfoil: Airfoil, mach: float) -> dict[str, float]:
+def model_constants_at(
+    table: type[ModelConstants], airfoil: Airfoil, mach: float, reynolds: float | None = None
+) -> dict[str, float]:
     """Those of `constants_at`, and a model's own."""
-    below, above, share = neighbours(airfoil, mach)
-    low, high = airfoil.table[below].numbers_for(table), airfoil.table[above].numbers_for(table)
-    return {key: value + share * (high[key] - value) for key, value in low.items()} if share else low
+    (first, _), *others = airfoil.index.shares(mach, reynolds).items()
+    blended = start = airfoil.table[first].numbers_for(table)
+    for row, share in others:
+        numbers = airfoil.table[row].numbers_for(table)
+        blended = {key: value + share * (numbers[key] - start[key]) for key, value in blended.items()}
+    return blended
 
 
-def stall_angles(airfoil: Airfoil, mach: float) -> tuple[float, float] | None:
+def stall_angles(airfoil: Airfoil, mach: float, reynolds: float | None = None) -> tuple[float, float] | None:
     """The incidences between which steady flow stays attached, if the airfoil has constants."""
     if not airfoil.table:
         return None
-    row = constants_at(airfoil, mach)
+    row = constants_at(airfoil, mach, reynolds)
     zero_lift = row["zero_lift_deg"]
     return radians(zero_lift - row["negative_alpha1_deg"]), radians(zero_lift + row["alpha1_deg"])

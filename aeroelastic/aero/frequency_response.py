@@ -42,7 +42,7 @@ def harmonic_form(function: Callable[[Motion], ArrayLike], semichord: float, spe
 def linear_model(model: Model, what: str, attached_part: bool = False) -> StateSpaceModel | FrequencyModel:
     """The model if it is linear; or, if `attached_part` allows it, what it becomes in attached flow."""
     if attached_part and model.linear_part:
-        model = build_model(model.linear_part, model.setting, dict(model.options))
+        model = model.own_linear_part() or build_model(model.linear_part, model.setting, dict(model.options))
     if isinstance(model, StateSpaceModel | FrequencyModel) and model.linear:
         return model
     raise refusal(model, what, StateSpaceModel, FrequencyModel, linear=True, or_linear_part=attached_part)

@@ -6,16 +6,21 @@ from typing import NamedTuple
 
 from aeroelastic.aero.airfoil import stall_angles
 from aeroelastic.aero.model import Model
+from aeroelastic.aero.table_rows import NEGLIGIBLE_MACH
 
 INCOMPRESSIBLE_MACH = 0.3
 DEEPEST_STALL = radians(30.0)
 HIGHEST_STALL_FREQUENCY = 0.5
 SINGLE_ROW_MACH_MARGIN = 0.05
-NEGLIGIBLE_MACH = 0.2
-"""Compressibility changes the lift by under 2 % below this, so all such Mach numbers count as one."""
+REYNOLDS_MARGIN = 3.0
+"""A polar serves up to this factor from its own Reynolds number."""
 TYPICAL_STALL_ANGLE = radians(15.0)
 """Taken for an airfoil that is only a shape."""
 INCOMPRESSIBLE_OPTION = 'aero.attached_flow = "incompressible"'
+LOW_SPEED_ADVICE = (
+    " At low speed, --aero low-speed-stall is nearer to experiment, with the airfoil naca0012-fitted or one "
+    "from `aeroelastic fit`."
+)
 POSSIBLE_ARTEFACT = (
     "At low Mach number compressible attached flow can feed a motion falsely, as an artefact. "
     f"Check with {INCOMPRESSIBLE_OPTION}."
@@ -33,7 +38,7 @@ class Condition(NamedTuple):
 
 def attached_range(model: Model, speed: float) -> tuple[float, float]:
     """The incidences between which the real airfoil is not stalled, whether or not the model knows stall."""
-    return stall_angles(model.setting.airfoil, model.mach(speed)) or (
+    return stall_angles(model.setting.airfoil, model.mach(speed), model.reynolds(speed)) or (
         -TYPICAL_STALL_ANGLE,
         TYPICAL_STALL_ANGLE,
     )
@@ -49,6 +54,7 @@ def range_warnings(model: Model, conditions: Iterable[Condition]) -> list[str]:
     ]
     highest = max(frequencies)
     lines = [*_incidence(model, met), *_mach(model, [model.mach(each.speed) for each in met])]
+    lines += _reynolds(model, [each.speed for each in met])
     if model.has_stall and highest > HIGHEST_STALL_FREQUENCY:
         lines.append(
             f"The reduced frequency reaches {highest:.2f}; "
@@ -105,15 +111,30 @@ def _mach(model: Model, machs: list[float]) -> list[str]:
         )
     if model.uses_constants:
         airfoil = model.setting.airfoil
-        first, last = airfoil.table[0].mach, airfoil.table[-1].mach
+        first, last = (end(row.mach for row in airfoil.table) for end in (min, max))
         margin = SINGLE_ROW_MACH_MARGIN if first == last else 1e-9
         low = first - margin if first > NEGLIGIBLE_MACH else 0.0
         high = max(last + margin, NEGLIGIBLE_MACH)
         outside = [mach for mach in (min(machs), max(machs)) if not low <= mach <= high]
         if outside:
             covered = f"{first:g}" if first == last else f"{first:g} to {last:g}"
+            advice = LOW_SPEED_ADVICE if model.has_stall and outside[0] < NEGLIGIBLE_MACH else ""
             lines.append(
                 f"Mach {outside[0]:.3f} lies outside the table of '{airfoil.name}' (Mach {covered}); "
-                "its nearest row is used."
+                f"its nearest row is used.{advice}"
             )
     return lines
+
+
+def _reynolds(model: Model, speeds: list[float]) -> list[str]:
+    airfoil, met = model.setting.airfoil, model.reynolds(max(speeds))
+    stated = [row.reynolds for row in airfoil.table if row.reynolds]
+    if not (model.has_stall and model.uses_constants and stated and met):
+        return []
+    if min(stated) / REYNOLDS_MARGIN <= met <= max(stated) * REYNOLDS_MARGIN:
+        return []
+    nearest = min(stated) if met < min(stated) else max(stated)
+    return [
+        f"The Reynolds number is {met:.2g}, and the nearest polar of '{airfoil.name}' is for {nearest:.2g}. "
+        "Stall depends on it: fit a polar from a nearer one."
+    ]

@@ -42,6 +42,8 @@ class Setting:
     axis_offset: float = 0.0
     """How far the pitch axis lies aft of the quarter chord, for models that follow large rotations."""
     has_flap: bool = False
+    kinematic_viscosity: float | None = None
+    """None where the Reynolds number is not known."""
 
 
 class Model(ABC):
@@ -85,7 +87,9 @@ class Model(ABC):
 
     def constants(self, speed: float) -> dict[str, float]:
         """The airfoil's constants at this speed, with the model's own."""
-        return model_constants_at(self.Constants, self.setting.airfoil, self.mach(speed))
+        return model_constants_at(
+            self.Constants, self.setting.airfoil, self.mach(speed), self.reynolds(speed)
+        )
 
     def steady_loads(self, speed: float, pitch: float, flap_incidence: float = 0.0) -> Coefficients:
         """On a section held at `pitch`. Each kind of model has its own way to find them."""
@@ -93,6 +97,14 @@ class Model(ABC):
 
     def mach(self, speed: float) -> float:
         return speed / self.setting.speed_of_sound
+
+    def reynolds(self, speed: float) -> float | None:
+        viscosity = self.setting.kinematic_viscosity
+        return viscosity and 2.0 * self.setting.semichord * speed / viscosity
+
+    def own_linear_part(self) -> "Model | None":
+        """In place of `linear_part`, where the airfoil's constants make the attached flow differ from it."""
+        return None
 
     def incompressible_twin(self) -> Self | None:
         """The same model without compressible attached flow, which tells that flow's artefacts apart."""

@@ -1,7 +1,7 @@
 """Where does linear aerodynamics stop being right?"""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -9,19 +9,22 @@ import numpy as np
 
 from aeroelastic.aero.model import FrequencyModel, StateSpaceModel
 from aeroelastic.aero.registry import model_name
-from aeroelastic.analysis.flutter import FlutterResult, find_flutter
+from aeroelastic.analysis.flutter import FlutterResult, find_flutter, with_flutter_band
 from aeroelastic.analysis.result import Result, announce, as_columns, merged, unique
 from aeroelastic.analysis.simulate import SimulateResult, run_simulation
-from aeroelastic.analysis.sweep import SweepResult, run_sweep, sweep_curve
-from aeroelastic.case.inputs import check_speed, check_viscous, steady_model
+from aeroelastic.analysis.sweep import SweepResult, run_sweep, sweep_curve, with_sweep_band
+from aeroelastic.case.inputs import check_speed, check_viscous, steady_model, time_domain_system
 from aeroelastic.case.schema import Case, model_of, structure_of
 from aeroelastic.errors import InputError
 from aeroelastic.files.output import Columns
 from aeroelastic.integrate.integrators import Integrator
 from aeroelastic.parallel import job_count, run_together
 from aeroelastic.progress import progress
+from aeroelastic.solvers.band import Band, band_columns, band_in_words
+from aeroelastic.solvers.ensemble import check_band, has_band, over_members
+from aeroelastic.solvers.settling.follow import follow
 from aeroelastic.solvers.settling.plan import Plan, make_plan, make_release
-from aeroelastic.solvers.settling.settled import SETTLED_KEYS, describe
+from aeroelastic.solvers.settling.settled import SETTLED_KEYS, Settled, amplitude_bands, describe
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,7 +32,7 @@ if TYPE_CHECKING:
 USUAL_MODELS = ("edwards", "beddoes-leishman-linear", "beddoes-leishman")
 ABOVE_FLUTTER = 1.2
 PERIODS_AT_FLUTTER = 12.0
-SWEEP_POINTS, STEPPED_SWEEP_POINTS = 48, 8
+SWEEP_POINTS, STEPPED_SWEEP_POINTS, BANDED_SWEEP_POINTS = 48, 8, 16
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -45,6 +48,8 @@ class CompareResult(Result):
     at_flutter: Mapping[str, SimulateResult]
     """All at one speed: the first flutter speed in the list."""
     _jobs: int
+    bands: Mapping[str, Mapping[str, Band]] = field(default_factory=dict)
+    """With `band`, for each model that has one: those of its amplitudes at `speed`."""
 
     @cached_property
     def sweeps(self) -> Mapping[str, SweepResult]:
@@ -56,15 +61,17 @@ class CompareResult(Result):
         low, high = 0.85 * min(ends), min(1.15 * max(ends), 0.99 * case.air.speed_of_sound)
         plan, tasks = Plan(self.settings["integrator"] or "compiled"), []
         for model in (model_of(case, name) for name in self.simulations):
-            speeds = np.linspace(
-                low, high, SWEEP_POINTS if isinstance(model, StateSpaceModel) else STEPPED_SWEEP_POINTS
-            )
+            count = SWEEP_POINTS if isinstance(model, StateSpaceModel) else STEPPED_SWEEP_POINTS
+            speeds = np.linspace(low, high, BANDED_SWEEP_POINTS if model.name in self.bands else count)
             pitch_deg = self.settings["pitch_deg"]
             tasks.append(
                 partial(run_sweep, case, model, speeds, plan, pitch_deg, downward=False, with_flutter=False)
             )
         results = run_together(tasks, self._jobs if plan.integrator == "compiled" else 1)
-        return dict(zip(self.simulations, results, strict=True))
+        return {
+            name: with_sweep_band(result, plan, self._jobs) if name in self.bands else result
+            for name, result in zip(self.simulations, results, strict=True)
+        }
 
     def _models(self) -> dict[str, dict[str, Any]]:
         models = {}
@@ -72,7 +79,9 @@ class CompareResult(Result):
             run = self.simulations.get(name)
             motion = run.to_dict() if run else dict.fromkeys(SETTLED_KEYS)
             warnings = merged(flutter.warnings, run.warnings if run else ())
-            models[name] = flutter.to_dict() | motion | {"warnings": list(warnings)}
+            models[name] = (
+                flutter.to_dict() | motion | dict(self.bands.get(name, {})) | {"warnings": list(warnings)}
+            )
         return models
 
     def _summary(self) -> dict[str, Any]:
@@ -80,13 +89,26 @@ class CompareResult(Result):
 
     def _columns(self) -> Columns:
         names = ("aero", "flutter_speed", "flutter_frequency_hz", "divergence_speed", *SETTLED_KEYS)
-        return as_columns(self._models().values(), names)
+        bands = [
+            {"flutter_speed_band": each.flutter_speed_band, **self.bands[name]} if name in self.bands else {}
+            for name, each in self.flutters.items()
+        ]
+        return as_columns(self._models().values(), names) | band_columns(bands)
+
+    def _bands_in_words(self, name: str) -> list[str]:
+        amplitudes = [
+            f"90 % band of the {each.name} amplitude at {self.speed:.5g} m/s: "
+            f"{band_in_words(band, '°' if each.angular else ' m', 'to unbounded')}."
+            for each in [self._structure.coordinates[self._structure.principal]]
+            if (band := self.bands.get(name, {}).get(each.key("amplitude_band")))
+        ]
+        return [*self.flutters[name]._bands_in_words(), *amplitudes]
 
     def _headline(self) -> str:
         return "\n".join(
             flutter._speeds_in_words()
             + (f"; {describe(self.simulations[name])}" if name in self.simulations else "")
-            + "".join(f"\n  {line}" for line in flutter.caveats)
+            + "".join(f"\n  {line}" for line in (*self._bands_in_words(name), *flutter.caveats))
             for name, flutter in self.flutters.items()
         )
 
@@ -118,11 +140,13 @@ def compare(
     duration: float | None = None,
     integrator: Integrator | None = None,
     jobs: int | None = None,
+    band: bool = False,
 ) -> CompareResult:
     """Run several aerodynamic models on one case: at the flutter speed, and at `speed` or 20 % above.
 
     `aero` lists the models: by default Edwards's, and Beddoes-Leishman without and with stall. Histories use
-    `solve_ivp` and sweeps `compiled`, unless `integrator` is given.
+    `solve_ivp` and sweeps `compiled`, unless `integrator` is given. `band` adds the spread that a stall
+    model's constants allow.
     """
     own = steady_model(case, None, "compare").name if aero is None else None
     listed = [aero] if isinstance(aero, str) else [*USUAL_MODELS, own] if aero is None else list(aero)
@@ -131,6 +155,8 @@ def compare(
     ]
     if not models:
         raise InputError("aero is empty. Name at least one model, or leave it out.")
+    if band:
+        check_band(*(model.name for model in models))
     timed = [model.name for model in models if not isinstance(model, FrequencyModel)]
     for name in timed:
         model_of(case, name)  # Refuses a gust that the model cannot feel.
@@ -138,7 +164,7 @@ def compare(
     speed = None if speed is None else check_speed(case, speed)
     plan = make_plan(case, integrator or "solve_ivp", duration, None, history=True)
     settings = {"speed": speed, "aero": [model.name for model in models], "pitch_deg": pitch_deg}
-    make_release(case, pitch_deg=pitch_deg)
+    release = make_release(case, pitch_deg=pitch_deg)
     cores, notes = job_count(jobs), []
 
     with progress("Comparing", len(models) + 2 * len(timed)) as report:
@@ -162,15 +188,26 @@ def compare(
         short = Plan(plan.integrator, PERIODS_AT_FLUTTER * structure_of(case).periods[1], history=True)
         at_flutter, above = simulations(onset, short), simulations(speed, plan)
 
+    def settled(name: str, member: Case) -> Settled:
+        system = time_domain_system(member, model_of(member, name), speed or 0.0, "compare")
+        return follow(system, release.state(system), Plan(duration=plan.duration)).settled
+
+    bands = {}
+    for name in filter(has_band, flutters) if band else ():
+        flutters[name] = with_flutter_band(flutters[name], cores)
+        runs = [above[name], *over_members(case, name, partial(settled, name), cores)] if above else []
+        bands[name] = amplitude_bands(structure_of(case), runs)
+
     return announce(
         CompareResult(
             warnings=merged(notes, *(each.warnings for each in (*flutters.values(), *above.values()))),
             case=case,
-            settings=settings | {"duration": duration, "integrator": integrator},
+            settings=settings | {"duration": duration, "integrator": integrator, "band": band},
             speed=speed,
             flutters=flutters,
             simulations=above,
             at_flutter=at_flutter,
             _jobs=cores,
+            bands=bands,
         )
     )

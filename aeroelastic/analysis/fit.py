@@ -29,7 +29,8 @@ from aeroelastic.solvers.prescribed.response import Response
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MOST_POLARS_DRAWN = 4
+MOST_POLARS_DRAWN, MOST_DEFAULTS_NAMED = 4, 15
+_OF_ONE_LOOP = ("file", "pitch_damping", "measured_pitch_damping")
 DRAWN_DEG: Array = np.linspace(-30.0, 30.0, 241)
 
 
@@ -63,56 +64,66 @@ class FitResult(Result):
         write_airfoil(path, self.airfoil, [row.origins for row in self.table], self._headline())
 
     def _summary(self) -> dict[str, Any]:
-        public = ("mach", "constants", "origins", "lift_rms", "moment_rms")
+        public = ("mach", "constants", "origins", "lift_rms", "moment_rms", "reynolds", "stall_abruptness")
         return {
             "airfoil": self.airfoil.name,
             "aero": self.airfoil.model,
             "table": [{name: getattr(row, name) for name in public} for row in self.table],
             "defaults": list(self.defaults),
-            "errors": self.errors and {k: v for k, v in asdict(self.errors).items() if k != "file"},
+            "errors": self.errors and {k: v for k, v in asdict(self.errors).items() if k not in _OF_ONE_LOOP},
             "loops": [asdict(loop) for loop in self.loops],
         }
 
     def _columns(self) -> Columns:
         keys = self.table[0].constants
-        return {"mach": [row.mach for row in self.table]} | {
-            key: [row.constants[key] for row in self.table] for key in keys
-        }
+        return (
+            {"mach": [row.mach for row in self.table]}
+            | {key: [row.constants[key] for row in self.table] for key in keys}
+            | {"reynolds": [row.reynolds for row in self.table]}
+        )
 
     def _headline(self) -> str:
         fitted = [row for row in self.table if row.lift_rms is not None]
         moments = [row.moment_rms for row in fitted if row.moment_rms is not None]
-        steady = _pair(max(row.lift_rms or 0.0 for row in fitted), max(moments, default=None))
+        steady = _scores(max(row.lift_rms or 0.0 for row in fitted), max(moments, default=None))
         worst = " at worst" if len(fitted) > 1 else ""
         lines = [f"{self.airfoil.name}, for {self.airfoil.model}. RMS error on the polar{worst}: {steady}."]
         if errors := self.errors:
             count = f"{len(self.loops)} loop{'s' * (len(self.loops) > 1)}"
-            before = _pair(errors.uncalibrated_lift_rms, errors.uncalibrated_moment_rms)
-            after = _pair(errors.lift_rms, errors.moment_rms)
+            before = _scores(
+                errors.uncalibrated_lift_rms,
+                errors.uncalibrated_moment_rms,
+                errors.uncalibrated_damping_error,
+            )
+            after = _scores(errors.lift_rms, errors.moment_rms, errors.damping_error)
             lines += [f"On {count}, before calibration: {before}; after: {after}."]
-            if left_out := _pair(errors.left_out_lift_rms, errors.left_out_moment_rms):
+            if left_out := _scores(
+                errors.left_out_lift_rms, errors.left_out_moment_rms, errors.left_out_damping_error
+            ):
                 lines += [f"On loops left out, which is the error to expect: {left_out}."]
         return "\n".join([*lines, self._default_note(110)])
 
     def _default_note(self, width: int) -> str:
         if not self.defaults:
             return "No constant of this model is a default."
+        if len(self.defaults) > MOST_DEFAULTS_NAMED:
+            return f"{len(self.defaults)} constants are only defaults. Measured --loops can calibrate them."
         return fill(f"Only defaults: {', '.join(self.defaults)}.", width)
 
     def _figure(self) -> "Figure":
         from aeroelastic.plots.fit import LoopDrawing, PolarDrawing, draw_fit
 
-        rows = [(row.mach, row._polar) for row in self.table if row._polar]
+        rows = [(index, row._polar) for index, row in enumerate(self.table) if row._polar]
         shown = np.unique(np.linspace(0, len(rows) - 1, MOST_POLARS_DRAWN).round().astype(int))
         polars = []
-        for mach, polar in (rows[index] for index in shown):
-            curve = steady_curve(self.airfoil, mach, np.radians(DRAWN_DEG))
+        for row, polar in (rows[index] for index in shown):
+            curve = steady_curve(self.airfoil, row, np.radians(DRAWN_DEG))
             model = {name: curve.load(name) for name in ("cl", "cd", "cm", "separation")}
             given = {
                 name: values for name in ("cl", "cd", "cm") if (values := getattr(polar, name)) is not None
             }
             given["alpha_deg"] = signed_degrees(polar.alpha)
-            polars.append(PolarDrawing(f"Mach {mach:g}", given, model | {"alpha_deg": DRAWN_DEG}))
+            polars.append(PolarDrawing(self.table[row].label, given, model | {"alpha_deg": DRAWN_DEG}))
         loops = []
         ranked = np.argsort(
             [loop.left_out_lift_rms or loop.left_out_moment_rms or 0.0 for loop in self.loops]
@@ -129,8 +140,8 @@ class FitResult(Result):
         return draw_fit(title, polars, loops[: len(self.loops)], self._default_note(130))
 
 
-def _pair(lift: float | None, moment: float | None) -> str:
-    named = (("lift", lift, 3), ("moment", moment, 4))
+def _scores(lift: float | None, moment: float | None, damping: float | None = None) -> str:
+    named = (("lift", lift, 3), ("moment", moment, 4), ("damping", damping, 3))
     return ", ".join(f"{name} {value:.{digits}f}" for name, value, digits in named if value is not None)
 
 
@@ -148,10 +159,11 @@ def fit(
 ) -> FitResult:
     """Make an airfoil from a steady polar, and calibrate it on measured `loops` (files or folders).
 
-    `polar` is a file, or a list of files at different Mach numbers. With `reynolds` it may be a NACA name or
-    a coordinate file, whose polar NeuralFoil predicts. `table` chooses from a file that holds several,
-    counting from 1. `mach` and `reynolds` replace what one polar states. `symmetric` removes the offsets
-    of a symmetric airfoil's measured polar. `aero` is the model to calibrate, and the airfoil's default.
+    `polar` is a file, or a list of files at different Reynolds or Mach numbers. With `reynolds` it may be a
+    NACA name or a coordinate file, whose polar NeuralFoil predicts. `table` chooses from a file that holds
+    several, counting from 1. `mach` and `reynolds` replace what one polar states. `symmetric` removes the
+    offsets of a symmetric airfoil's measured polar. `aero` is the model to calibrate, and the airfoil's
+    default.
     """
     settings = {key: value for key, value in locals().items() if value is not None and key != "jobs"}
     paths, places = path_list("polar", polar), [] if loops is None else path_list("loops", loops)
@@ -163,7 +175,7 @@ def fit(
     settings |= {"polar": paths, "loops": places or None}
 
     sources = read_sources(paths, table, mach, reynolds)
-    own_mach = sources[0].polar.mach if len(sources) == 1 else None
+    own_mach = sources[0].polar.mach if len({each.mach for each in sources}) == 1 else None
     measured, loop_lines = read_loops(places, own_mach) if places else ([], [])
     loop_mach = float(np.median([loop.mach or 0.0 for loop in measured])) if measured else 0.0
     rows, polar_lines = fitted_rows(sources, rules, loop_mach, symmetric)

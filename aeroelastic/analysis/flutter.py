@@ -12,6 +12,9 @@ from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.case.inputs import check_number, check_speeds, steady_model
 from aeroelastic.case.schema import Case, structure_of
 from aeroelastic.files.output import Columns
+from aeroelastic.parallel import job_count
+from aeroelastic.solvers.band import Band, band_in_words, band_of
+from aeroelastic.solvers.ensemble import band_warnings, check_band, over_members
 from aeroelastic.solvers.stability.beyond import look_beyond
 from aeroelastic.solvers.stability.boundary import (
     ONSET_AMPLITUDE_DEG,
@@ -73,6 +76,9 @@ class FlutterResult(Result):
     _has_stall: bool
     _can_go_slack: bool = False
     _can_twist: bool = True
+    flutter_speed_band: Band | None = None
+    """With `band`: the ensemble's lowest and highest. The highest is None if one has no flutter."""
+    lowest_cycle_speed_band: Band | None = None
 
     @property
     def speed(self) -> float | None:
@@ -100,6 +106,7 @@ class FlutterResult(Result):
             ),
             *("in_gap_flutter_speed", "in_gap_divergence_speed", "ceiling"),
             *("wind_off_frequencies_hz", "vacuum_frequencies_hz"),
+            *("flutter_speed_band", "lowest_cycle_speed_band"),
         )
         return {key: getattr(self, key) for key in keys} | {
             "crossings": [asdict(each) for each in self.crossings]
@@ -117,7 +124,16 @@ class FlutterResult(Result):
         return columns
 
     def _headline(self) -> str:
-        return "\n".join([self._speeds_in_words(), *(self.caveats or [SMALL_MOTIONS] * self._has_stall)])
+        doubts = self.caveats or [SMALL_MOTIONS] * self._has_stall
+        return "\n".join([self._speeds_in_words(), *self._bands_in_words(), *doubts])
+
+    def _bands_in_words(self) -> list[str]:
+        bands = {"flutter speed": self.flutter_speed_band, "lowest cycle speed": self.lowest_cycle_speed_band}
+        return [
+            f"90 % band of the {name}: {band_in_words(band, ' m/s', 'to none at all')}."
+            for name, band in bands.items()
+            if band
+        ]
 
     def _speeds_in_words(self) -> str:
         words = f"no flutter below {self.ceiling:.5g} m/s"
@@ -150,6 +166,7 @@ class FlutterResult(Result):
                 "lowest cycle": self.lowest_cycle_speed,
             },
             f"{self._title}\n{self._speeds_in_words()} ({self.method} method)\n{' '.join(self.caveats)}",
+            self.flutter_speed_band,
         )
 
 
@@ -160,14 +177,43 @@ def flutter(
     method: Method | None = None,
     speeds: ArrayLike | None = None,
     onset_amplitude_deg: float = ONSET_AMPLITUDE_DEG,
+    band: bool = False,
 ) -> FlutterResult:
     """Find every speed at which the section's equilibrium loses or regains its stability.
 
     `method` is "p" (eigenvalues), "pk" or "k"; by default it suits the model. `speeds` is a range (low, high)
     or a longer list at which to give the curves. Its top is the ceiling; the search always starts from nearly
     still air. About a stalled equilibrium, flutter is where the pitch amplitude passes `onset_amplitude_deg`.
+    `band` adds the spread that the stall model's constants allow.
     """
-    return announce(find_flutter(case, aero, method, speeds, onset_amplitude_deg))
+    if band:
+        check_band(steady_model(case, aero, "flutter").name)
+    result = find_flutter(case, aero, method, speeds, onset_amplitude_deg)
+    return announce(with_flutter_band(result, job_count(None)) if band else result)
+
+
+def with_flutter_band(result: FlutterResult, jobs: int) -> FlutterResult:
+    assert result.case is not None
+    asked, threshold = result.settings["speeds"], result.settings["onset_amplitude_deg"]
+
+    def speeds_of(member: Case) -> tuple[float | None, float | None]:
+        model = steady_model(member, result.aero, "flutter")
+        boundary = find_boundary(
+            member, model, result.method, None if asked is None else asked[-1], threshold
+        )
+        return boundary.flutter_speed, look_beyond(member, boundary, threshold).lowest_cycle_speed
+
+    own = result.flutter_speed, result.lowest_cycle_speed
+    found = [own, *over_members(result.case, result.aero, speeds_of, jobs)]
+    # A cycle is only sought below flutter, where one starts at the latest.
+    cycles = [cycle or speed for speed, cycle in found] if any(cycle for _, cycle in found) else []
+    return replace(
+        result,
+        warnings=(*result.warnings, *band_warnings(result.case.aero.airfoil, result.aero)),
+        settings={**result.settings, "band": True},
+        flutter_speed_band=band_of(speed for speed, _ in found),
+        lowest_cycle_speed_band=band_of(cycles),
+    )
 
 
 def find_flutter(

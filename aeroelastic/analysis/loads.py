@@ -1,8 +1,9 @@
 """What loads does a model give under a prescribed motion, and how near are they to a measurement?"""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from functools import partial
+from math import degrees
 from os import PathLike as OsPathLike, fspath
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +18,6 @@ from aeroelastic.aero.limits import (
     range_warnings,
 )
 from aeroelastic.analysis.result import Interrupted, Result, announce, unique
-from aeroelastic.arrays import Array
 from aeroelastic.case.schema import Case
 from aeroelastic.errors import ComputationError, InputError
 from aeroelastic.files.measurements import read_measurements
@@ -25,6 +25,15 @@ from aeroelastic.files.output import Columns, PathLike
 from aeroelastic.integrate.integrators import Integrator, check_integrator
 from aeroelastic.parallel import job_count, run_together
 from aeroelastic.progress import progress
+from aeroelastic.solvers.ensemble import band_warnings, members_of
+from aeroelastic.solvers.prescribed.loop import (
+    BANDED_LOADS,
+    LOADS,
+    Loop,
+    describe_damping,
+    loop_of,
+    scored_damping,
+)
 from aeroelastic.solvers.prescribed.response import (
     Response,
     follow_history,
@@ -32,7 +41,6 @@ from aeroelastic.solvers.prescribed.response import (
     steady_loads,
     work_per_cycle,
 )
-from aeroelastic.solvers.prescribed.score import targets
 from aeroelastic.solvers.prescribed.trials import (
     MotionKeys,
     Rig,
@@ -46,6 +54,7 @@ from aeroelastic.system.prescribed import Sinusoid
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from aeroelastic.plots.damping import Damping
     from aeroelastic.plots.loads import Drawing
 
 MOST_LOOPS_DRAWN = 12
@@ -56,35 +65,7 @@ FALSE_WORK = (
     f"it damps it with {INCOMPRESSIBLE_OPTION}."
 )
 
-_LOADS = ("cn", "cc", "cl", "cd", "cm", "separation")
-_SERIES = ("phase_deg", "time", "pitch_deg", "plunge", "alpha_deg", *_LOADS)
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Loop:
-    """A sinusoid's settled cycle, or the whole of a step, ramp or history. None is what does not apply."""
-
-    file: str | None
-    mach: float
-    reduced_frequency: float | None
-    work_per_cycle: float | None
-    """Done by the air on the section, over ½ρV²c². If it is positive, the air feeds the motion."""
-    lift_rms: float | None
-    moment_rms: float | None
-    phase_deg: Array | None = field(repr=False)
-    time: Array = field(repr=False)
-    pitch_deg: Array = field(repr=False)
-    plunge: Array = field(repr=False)
-    """Of the pivot, positive down."""
-    alpha_deg: Array = field(repr=False)
-    """The incidence at the quarter chord."""
-    cn: Array = field(repr=False)
-    cc: Array = field(repr=False)
-    cl: Array = field(repr=False)
-    cd: Array = field(repr=False)
-    cm: Array = field(repr=False)
-    """About the quarter chord, wherever the pivot is."""
-    separation: Array = field(repr=False)
+_SERIES = ("phase_deg", "time", "pitch_deg", "plunge", "alpha_deg", *LOADS)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -99,9 +80,14 @@ class LoadsResult(Result):
     lift_rms: float | None
     moment_rms: float | None
     _trials: tuple[Trial, ...]
+    damping_error: float | None = None
+    """The mean of |ΔΞ| over the measured loops."""
 
     def _summary(self) -> dict[str, Any]:
-        head = {name: getattr(self, name) for name in ("aero", "airfoil", "lift_rms", "moment_rms")}
+        head = {
+            name: getattr(self, name)
+            for name in ("aero", "airfoil", "lift_rms", "moment_rms", "damping_error")
+        }
         loops = [
             {each.name: _plain(getattr(loop, each.name)) for each in fields(loop)} for loop in self.loops
         ]
@@ -114,13 +100,17 @@ class LoadsResult(Result):
             if any(each is not None for each in values):
                 sizes = (loop.time.shape for loop in self.loops)
                 columns[name] = np.concatenate(list(map(np.broadcast_to, values, sizes)))
+        for name in BANDED_LOADS if self.loops[0].cl_band is not None else ():
+            ends = np.hstack([getattr(loop, f"{name}_band") for loop in self.loops])
+            columns |= {f"{name}_low": ends[0], f"{name}_high": ends[1]}
         return columns
 
     def _headline(self) -> str:
         cl, cm = (np.round(load, 10) + 0.0 for load in (self.loops[0].cl, self.loops[0].cm))
         ranges = f"lift {cl.min():.4g} to {cl.max():.4g}; moment {cm.min():.3g} to {cm.max():.3g}"
         extent = ranges if len(self.loops) == 1 else f"{len(self.loops)} files"
-        return f"{self.aero}, {self.airfoil}: " + "; ".join(filter(None, (extent, self._findings())))
+        words = f"{self.aero}, {self.airfoil}: " + "; ".join(filter(None, (extent, self._findings())))
+        return "\n".join(filter(None, (words, describe_damping(self.loops))))
 
     def _findings(self) -> str:
         score = _describe_score(self.lift_rms, self.moment_rms)
@@ -135,11 +125,16 @@ class LoadsResult(Result):
         if len(shown) > MOST_LOOPS_DRAWN:
             shown.sort(key=lambda index: self.loops[index].lift_rms or 0.0)
             shown = [shown[round(rank)] for rank in np.linspace(0, len(shown) - 1, MOST_LOOPS_DRAWN)]
-            title += f"\n{MOST_LOOPS_DRAWN} of them, evenly spread from the best lift score to the worst"
+            title += f" Below are {MOST_LOOPS_DRAWN} of the loops, from the best in lift to the worst."
         drawings = [_drawing(self._trials[index], self.loops[index]) for index in shown]
         if len(drawings) > 1:
-            return draw_loops(drawings, title)
-        return draw_loop(drawings[0], f"{self.aero}, {self.airfoil}; {drawings[0].label}\n{self._findings()}")
+            return draw_loops(drawings, title, _dampings(self._trials, self.loops))
+        lines = (
+            f"{self.aero}, {self.airfoil}; {drawings[0].label}",
+            self._findings(),
+            describe_damping(self.loops),
+        )
+        return draw_loop(drawings[0], "\n".join(lines))
 
 
 def loads(
@@ -165,6 +160,8 @@ def loads(
     integrator: Integrator = "compiled",
     tolerance: float | None = None,
     jobs: int | None = None,
+    reynolds: float | None = None,
+    band: bool = False,
 ) -> LoadsResult:
     """Move an airfoil in one of four ways, at a `mach` or a `speed`, and return the loads.
 
@@ -175,6 +172,7 @@ def loads(
 
     Pitch swings about `mean_deg`, or starts there. `pivot` is a fraction of the `chord`: 0.25 of 1 m by
     default. `options` are the model's keys from a case's [aero] table. A `case` supplies what is not given.
+    `reynolds` chooses between an airfoil's polars. `band` adds the spread that the model's constants allow.
     """
     given = {
         name: value for name, value in locals().items() if value is not None and name not in ("case", "jobs")
@@ -183,24 +181,33 @@ def loads(
     if not isinstance(options, Mapping | None) or not isinstance(measured, str | OsPathLike | None):
         raise InputError("options must be a dict of keys, and measured the path of a file or a folder.")
     keys = dict(options or {}) | ({} if airfoil is None else {"airfoil": airfoil})
-    rig = Rig(case=case, aero=aero, keys=keys, mach=mach, speed=speed, chord=chord, pivot=pivot)
+    rig = Rig(
+        case=case, aero=aero, keys=keys, mach=mach, speed=speed, chord=chord, pivot=pivot, reynolds=reynolds
+    )
     motion = MotionKeys(**{each.name: given.get(each.name) for each in fields(MotionKeys)})
     if measured is None:
-        trials = [described_trial(rig, motion)]
+        measurements = []
     else:
         motion.allow_only("a measured motion")
-        trials = measured_trials(rig, read_measurements(measured))
-        given["measured"] = fspath(measured)
+        measurements, given["measured"] = read_measurements(measured), fspath(measured)
+
+    def trials_on(rig: Rig) -> list[Trial]:
+        return measured_trials(rig, measurements) if measurements else [described_trial(rig, motion)]
+
+    trials = trials_on(rig)
     model = trials[0].model
     given["aero"] = model.name
     if case is None or airfoil is not None:
         given["airfoil"] = model.setting.airfoil.model_dump(mode="json", exclude_none=True)
 
-    responses: dict[int, Response] = {}
+    airfoils = members_of(model.setting.airfoil, model.name) if band else []
+    members = [trials_on(replace(rig, keys=keys | {"airfoil": each})) for each in airfoils]
+    responses: dict[int, tuple[Response, Loop]] = {}
     with progress("Loads", len(trials)) as report:
 
         def run(index: int) -> None:
-            responses[index] = _respond(trials[index], integrator, tolerance)
+            own, *others = (_respond(each[index], integrator, tolerance) for each in (trials, *members))
+            responses[index] = own, loop_of(trials[index], own, others)
             report.advance()
 
         try:
@@ -223,15 +230,15 @@ def _respond(trial: Trial, integrator: str, tolerance: float | None) -> Response
 
 
 def _result(
-    rig: Rig, trials: list[Trial], responses: dict[int, Response], settings: dict[str, Any]
+    rig: Rig, trials: list[Trial], responses: dict[int, tuple[Response, Loop]], settings: dict[str, Any]
 ) -> LoadsResult:
-    finished = [(trials[index], responses[index]) for index in sorted(responses)]
-    loops = tuple(_loop(*each) for each in finished)
+    finished = [(trials[index], responses[index][0]) for index in sorted(responses)]
+    loops = tuple(responses[index][1] for index in sorted(responses))
     model, conditions, lines = trials[0].model, [], mismatches(rig, trials)
-    for trial, response in finished:
+    for (trial, response), loop in zip(finished, loops, strict=True):
         incidence = response.load("incidence")
         # Files may differ in chord, so the frequency is that of the first one's section at the same k.
-        frequency = (_reduced_frequency(trial) or 0.0) * trial.speed / (2.0 * np.pi * model.setting.semichord)
+        frequency = (loop.reduced_frequency or 0.0) * trial.speed / (2.0 * np.pi * model.setting.semichord)
         conditions.append(Condition(trial.speed, incidence.min(), incidence.max(), frequency))
         if response.unsettled:
             of_file = f" for {trial.measurement.path.name}" if trial.measurement else ""
@@ -241,6 +248,8 @@ def _result(
             )
     if any(_is_fed_falsely(trial, loop) for (trial, _), loop in zip(finished, loops, strict=True)):
         lines.append(FALSE_WORK)
+    if settings["band"]:
+        lines += band_warnings(model.setting.airfoil, model.name)
     if len(finished) < len(trials):
         lines.append(f"Interrupted after {len(finished)} of {len(trials)} files.")
     return LoadsResult(
@@ -252,6 +261,7 @@ def _result(
         loops=loops,
         lift_rms=_mean([loop.lift_rms for loop in loops]),
         moment_rms=_mean([loop.moment_rms for loop in loops]),
+        damping_error=score.error if (score := scored_damping(loops)) else None,
         _trials=tuple(trial for trial, _ in finished),
     )
 
@@ -265,34 +275,6 @@ def _is_fed_falsely(trial: Trial, loop: Loop) -> bool:
     if not (twin and feeds and attached and loop.mach < INCOMPRESSIBLE_MACH and isinstance(motion, Sinusoid)):
         return False
     return work_per_cycle(twin, motion, settled_cycle(twin, speed, motion)) < 0.0
-
-
-def _loop(trial: Trial, response: Response) -> Loop:
-    model, speed, motion, measurement = trial
-    lift, moment = targets(measurement) if measurement else (None, None)
-    periodic = isinstance(motion, Sinusoid)
-    time = response.at / motion.frequency_rad_s if isinstance(motion, Sinusoid) else response.at
-    pitch, plunge = motion.position(time)
-    return Loop(
-        file=measurement.path.name if measurement else None,
-        mach=model.mach(speed),
-        reduced_frequency=_reduced_frequency(trial),
-        work_per_cycle=work_per_cycle(model, motion, response) if isinstance(motion, Sinusoid) else None,
-        lift_rms=lift.rms(response) if lift else None,
-        moment_rms=moment.rms(response) if moment else None,
-        phase_deg=np.degrees(response.at).round(9) if periodic else None,
-        time=time + measurement.at[0] if measurement and not periodic else time,
-        pitch_deg=np.degrees(pitch),
-        plunge=plunge,
-        alpha_deg=np.degrees(response.load("incidence")),
-        **{name: response.load(name).copy() for name in _LOADS},
-    )
-
-
-def _reduced_frequency(trial: Trial) -> float | None:
-    if not isinstance(trial.motion, Sinusoid):
-        return None
-    return float(f"{trial.motion.frequency_rad_s * trial.model.setting.semichord / trial.speed:.12g}")
 
 
 def _drawing(trial: Trial, loop: Loop) -> "Drawing":
@@ -312,16 +294,34 @@ def _drawing(trial: Trial, loop: Loop) -> "Drawing":
     return Drawing(
         label=f"{f'{loop.file}: ' if loop.file else ''}Mach {loop.mach:.3g}{frequency}",
         periodic=period is not None,
-        model={name: getattr(loop, name) for name in ("alpha_deg", *_LOADS)} | {"at": at},
-        steady={name: steady.load(name) for name in _LOADS} | {"alpha_deg": angles},
+        model={name: getattr(loop, name) for name in ("alpha_deg", *LOADS)} | {"at": at},
+        steady={name: steady.load(name) for name in LOADS} | {"alpha_deg": angles},
         measured=measured,
         lift=measurement.lift_name if measurement else "cl",
         scores=(loop.lift_rms, loop.moment_rms),
+        bands={name: ends for name in BANDED_LOADS if (ends := getattr(loop, f"{name}_band")) is not None},
     )
 
 
+def _dampings(trials: Sequence[Trial], loops: Sequence[Loop]) -> "list[Damping]":
+    from aeroelastic.plots.damping import Damping
+
+    return [
+        Damping(
+            reduced_frequency=loop.reduced_frequency or 0.0,
+            mean_deg=degrees(motion.mean),
+            amplitude_deg=degrees(abs(motion.amplitude)),
+            model=loop.pitch_damping,
+            measured=loop.measured_pitch_damping,
+            band=loop.pitch_damping_band,
+        )
+        for (_, _, motion, _), loop in zip(trials, loops, strict=True)
+        if isinstance(motion, Sinusoid) and loop.pitch_damping is not None
+    ]
+
+
 def _plain(value: Any) -> Any:
-    return value.tolist() if isinstance(value, np.ndarray) else value
+    return np.asarray(value).tolist() if isinstance(value, np.ndarray | tuple) else value
 
 
 def _mean(scores: list[float | None]) -> float | None:

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aeroelastic.aero.frequency_response import harmonic_response, linear_model
-from aeroelastic.aero.limits import INCOMPRESSIBLE_OPTION, NEGLIGIBLE_MACH, Condition, range_warnings
+from aeroelastic.aero.limits import INCOMPRESSIBLE_OPTION, Condition, range_warnings
 from aeroelastic.aero.registry import build_model
+from aeroelastic.aero.table_rows import NEGLIGIBLE_MACH
 from aeroelastic.analysis.result import Result, announce
 from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.case.inputs import MOST_SPEEDS, check_speed, steady_model, usual_speed

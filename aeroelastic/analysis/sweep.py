@@ -19,8 +19,10 @@ from aeroelastic.errors import ComputationError, InputError
 from aeroelastic.files.output import Columns
 from aeroelastic.integrate.integrators import Integrator
 from aeroelastic.parallel import job_count
+from aeroelastic.solvers.band import Band, band_columns, band_in_words, band_of, band_width
+from aeroelastic.solvers.ensemble import band_warnings, check_band, over_members
 from aeroelastic.solvers.settling.plan import Plan, make_plan, make_release
-from aeroelastic.solvers.settling.settled import SETTLED_KEYS, settled_keys
+from aeroelastic.solvers.settling.settled import SETTLED_KEYS, amplitude_bands, settled_keys
 from aeroelastic.solvers.settling.sweeping import SAME_MOTION, Sweep, SweepPoint
 from aeroelastic.solvers.stability.boundary import find_boundary
 from aeroelastic.solvers.stability.caveats import caveats, first_instabilities
@@ -45,6 +47,7 @@ class SweepResult(Result):
     solve_seconds: float
     verification: tuple[dict[str, Any], ...] = ()
     """For each point repeated with `solve_ivp`: its speed, direction, motion, and relative `difference`."""
+    flutter_speed_band: Band | None = None
 
     def _rows(self) -> list[dict[str, Any]]:
         return [
@@ -56,10 +59,16 @@ class SweepResult(Result):
             key: getattr(self, key)
             for key in ("aero", "flutter_speed", "divergence_speed", "solve_seconds", "verification")
         }
-        return keys | {"points": self._rows()}
+        points = [row | self._bands(each) for row, each in zip(self._rows(), self.points, strict=True)]
+        return keys | {"flutter_speed_band": self.flutter_speed_band, "points": points}
+
+    def _bands(self, point: SweepPoint) -> dict[str, Band | None]:
+        keys = (each.key("amplitude_band") for each in self._structure.coordinates)
+        return {key: point.bands.get(key) for key in keys} if self.settings.get("band") else {}
 
     def _columns(self) -> Columns:
-        return as_columns(self._rows(), ("speed", "direction", *SETTLED_KEYS[1:], "error"))
+        columns = as_columns(self._rows(), ("speed", "direction", *SETTLED_KEYS[1:], "error"))
+        return columns | band_columns([self._bands(each) for each in self.points])
 
     def _headline(self) -> str:
         parts = [first_instabilities(self.flutter_speed, self.divergence_speed)]
@@ -70,7 +79,18 @@ class SweepResult(Result):
                 if each.direction == direction and each.motion not in ("steady", "unsettled", None)
             ]
             parts += [f"going {direction}, motion {verb} {min(moving):g} m/s"] if moving else []
-        return f"{self.aero}: {'; '.join(parts)}"
+        return "\n".join([f"{self.aero}: {'; '.join(parts)}", *self._bands_in_words()])
+
+    def _bands_in_words(self) -> list[str]:
+        principal = self._structure.coordinates[self._structure.principal]
+        key, parts = principal.key("amplitude_band"), []
+        if self.flutter_speed_band:
+            parts.append(f"flutter at {band_in_words(self.flutter_speed_band, ' m/s', 'to none at all')}")
+        if banded := [each for each in self.points if key in each.bands]:
+            widest = max(banded, key=lambda each: band_width(each.bands[key]))
+            amplitudes = band_in_words(widest.bands[key], "°" if principal.angular else " m", "to unbounded")
+            parts.append(f"widest at {widest.speed:g} m/s, with a {principal.name} amplitude of {amplitudes}")
+        return [f"90 % band: {'; '.join(parts)}."] if parts else []
 
     def _figure(self) -> "Figure":
         from aeroelastic.plots.bifurcation import draw_sweep
@@ -92,9 +112,14 @@ def sweep_curve(result: SweepResult, direction: str) -> "SweepCurve":
     rows = list(map(settled_keys, leg))
     speed, frequency, *amplitudes = (np.array([row.get(key) for row in rows], dtype=float) for key in keys)
     motion = np.array([str(each.motion) for each in leg], dtype=str)
-    return SweepCurve(
-        direction, speed, motion, amplitudes, frequency, [each.turning_points_deg for each in leg]
-    )
+    bands = [
+        np.array([point.bands.get(each.key("amplitude_band"), (None, None)) for point in leg], dtype=float)
+        .reshape(-1, 2)
+        .T
+        for each in result._structure.coordinates
+    ]
+    turning_points = [each.turning_points_deg for each in leg]
+    return SweepCurve(direction, speed, motion, amplitudes, frequency, turning_points, bands)
 
 
 def sweep(
@@ -108,16 +133,51 @@ def sweep(
     tolerance: float | None = None,
     verify: bool = False,
     jobs: int | None = None,
+    band: bool = False,
 ) -> SweepResult:
     """Step through increasing `speeds` and back, starting each from the motion that the one before left.
 
     The first is released from `pitch_deg`. Each runs for `duration` seconds, or until settled. `verify`
     repeats a few points with `solve_ivp`. Ctrl-C raises `Interrupted`, which holds the finished points.
+    `band` repeats the sweep over an ensemble of stall constants, for the spread of each amplitude.
     """
     model = model_of(case, aero)
     plan = make_plan(case, integrator, duration, tolerance)
-    return announce(
-        run_sweep(case, model, check_speeds(case, speeds), plan, pitch_deg, verify, job_count(jobs))
+    if band:
+        check_band(model.name)
+    result = run_sweep(case, model, check_speeds(case, speeds), plan, pitch_deg, verify, job_count(jobs))
+    return announce(with_sweep_band(result, plan, job_count(jobs)) if band else result)
+
+
+def with_sweep_band(result: SweepResult, plan: Plan, jobs: int) -> SweepResult:
+    assert result.case is not None
+    speeds, downward = result.settings["speeds"], result.points[-1].direction == "down"
+
+    def swept(member: Case) -> SweepResult:
+        model, pitch_deg = model_of(member, result.aero), result.settings["pitch_deg"]
+        return run_sweep(member, model, speeds, plan, pitch_deg, downward=downward, with_flutter=downward)
+
+    try:
+        members = over_members(result.case, result.aero, swept, jobs if plan.integrator == "compiled" else 1)
+    except KeyboardInterrupt:
+        notes = (*result.warnings, "Interrupted before the band was found.")
+        raise Interrupted(replace(result, warnings=notes)) from None
+    alike = list(zip(*(each.points for each in (result, *members)), strict=True))
+    doubtful = sum(point.motion in (None, "unsettled") for points in alike for point in points[1:])
+    note = (
+        f"Of the band's {len(members) * len(alike)} runs, {doubtful} failed or did not settle. "
+        "An unsettled one counts with its last amplitude."
+    )
+    return replace(
+        result,
+        warnings=(
+            *result.warnings,
+            *[note] * bool(doubtful),
+            *band_warnings(result.case.aero.airfoil, result.aero),
+        ),
+        settings={**result.settings, "band": True},
+        points=tuple(replace(each[0], bands=amplitude_bands(result._structure, each)) for each in alike),
+        flutter_speed_band=band_of(each.flutter_speed for each in (result, *members)),
     )
 
 

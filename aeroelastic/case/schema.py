@@ -257,6 +257,7 @@ def model_of(case: Case, aero: str | None = None, *, gust: bool = True, rotor: b
             case.aero.airfoil,
             structure.axis_offset,
             structure.hinge is not None,
+            case.air.kinematic_viscosity,
         ),
         case.aero.model_extra or {},
         gust=case.gust if gust else None,

@@ -17,6 +17,8 @@ STIFFNESS = ("stiffness", "frequency_rad_s", "frequency_hz", "spring_table")
 DAMPING = ("damping", "damping_ratio")
 SPELLINGS = (MASS, INERTIA, STIFFNESS, DAMPING)
 MOST_TABLE_ROWS = 10_000
+AIR_VISCOSITY, WATER_VISCOSITY = 1.789e-5, 1.0e-3
+LEAST_LIQUID_DENSITY = 300.0
 
 Semichords = Annotated[Number, Field(ge=-100, le=100)]
 
@@ -26,6 +28,13 @@ class Air(Table):
 
     density: Positive = 1.225
     speed_of_sound: Positive = 340.3
+    viscosity: Positive | None = None
+    """Dynamic, in Pa s."""
+
+    @property
+    def kinematic_viscosity(self) -> float:
+        usual = WATER_VISCOSITY if self.density > LEAST_LIQUID_DENSITY else AIR_VISCOSITY
+        return (self.viscosity or usual) / self.density
 
 
 class Section(Table):

@@ -36,6 +36,8 @@ def _details(result: "CompareResult") -> None:
         ),
         rows,
     )
+    for name in result.bands:
+        print("\n  ".join([f"{name}:", *result._bands_in_words(name)]))
 
 
 def compare(
@@ -46,6 +48,7 @@ def compare(
     aero: options.AeroList = None,
     pitch_deg: options.PitchDeg = None,
     duration: options.Duration = None,
+    band: options.Band = False,
     assignments: options.Set = None,
     integrator: Annotated[
         str | None,
@@ -68,6 +71,7 @@ def compare(
             duration=duration,
             integrator=cast(Any, integrator),
             jobs=jobs,
+            band=band,
         ),
         out,
         as_json,

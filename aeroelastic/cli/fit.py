@@ -20,8 +20,8 @@ def fit(
         list[str],
         Argument(
             metavar="POLAR...",
-            help="A polar file, or several at different Mach numbers. With --reynolds, also a NACA name or "
-            "a coordinate file.",
+            help="A polar file, or several at different Reynolds or Mach numbers. With --reynolds, also a "
+            "NACA name or a coordinate file.",
         ),
     ],
     loops: Annotated[
@@ -83,7 +83,7 @@ def _print_constants(result: "FitResult") -> None:
 
     rows = result.table[:: -(-len(result.table) // MOST_ROWS_PRINTED)]
     print_table(
-        ["constant", *(f"Mach {row.mach:g}" for row in rows), "from"],
+        ["constant", *(row.label.replace(", ", "\n") for row in rows), "from"],
         (
             [
                 key,
@@ -94,6 +94,4 @@ def _print_constants(result: "FitResult") -> None:
         ),
     )
     if len(rows) < len(result.table):
-        print(
-            f"These are {len(rows)} of the {len(result.table)} Mach numbers. The airfoil file holds them all."
-        )
+        print(f"These are {len(rows)} of the {len(result.table)} rows. The airfoil file holds them all.")

@@ -51,6 +51,7 @@ def flutter(
         float,
         Option(metavar="X", help="The pitch amplitude that counts as flutter about a stalled equilibrium."),
     ] = 1.0,
+    band: options.Band = False,
     aero: options.Aero = None,
     assignments: options.Set = None,
     out: options.Out = None,
@@ -63,7 +64,12 @@ def flutter(
 
     deliver(
         lambda: analyse(
-            opened, aero=aero, method=cast(Any, method), speeds=grid, onset_amplitude_deg=onset_amplitude_deg
+            opened,
+            aero=aero,
+            method=cast(Any, method),
+            speeds=grid,
+            onset_amplitude_deg=onset_amplitude_deg,
+            band=band,
         ),
         out,
         as_json,

@@ -43,6 +43,8 @@ def loads(
         float | None, _number("The pitch axis as a fraction of the chord. Default: 0.25.")
     ] = None,
     chord: Annotated[float | None, _number("The chord, m. Default: 1.")] = None,
+    reynolds: Annotated[float | None, _number("Chooses between polars. Default: that of the chord.")] = None,
+    band: options.Band = False,
     case: Annotated[
         str | None,
         Option("--case", metavar="CASE", help="Take the model, airfoil, chord and pivot from a case."),
@@ -84,6 +86,8 @@ def loads(
             integrator=cast(Any, integrator),
             tolerance=tolerance,
             jobs=jobs,
+            reynolds=reynolds,
+            band=band,
         ),
         out,
         as_json,
@@ -103,6 +107,24 @@ def model_options(assignments: list[str] | None) -> dict[str, Any]:
 
 def _print_scores(result: "LoadsResult") -> None:
     if len(result.loops) > 1:
-        names = ("file", "mach", "reduced_frequency", "lift_rms", "moment_rms", "work_per_cycle")
-        headers = ("file", "Mach", "k", "lift RMS", "moment RMS", "work per cycle")
-        print_table(headers, ([getattr(loop, name) for name in names] for loop in result.loops))
+        names = (
+            "file",
+            "mach",
+            "reduced_frequency",
+            "lift_rms",
+            "moment_rms",
+            "pitch_damping",
+            "measured_pitch_damping",
+        )
+        headers = ("file", "Mach", "k", "lift RMS", "moment RMS", "damping Ξ", "measured Ξ")
+        banded = any(loop.pitch_damping_band for loop in result.loops)
+        print_table(
+            (*headers, *("lowest Ξ", "highest Ξ") * banded),
+            (
+                [
+                    *(getattr(loop, name) for name in names),
+                    *(loop.pitch_damping_band or (None, None)) * banded,
+                ]
+                for loop in result.loops
+            ),
+        )

@@ -49,6 +49,9 @@ Tolerance = Annotated[
     float | None, Option("--tolerance", metavar="X", help="The integrator's relative tolerance.")
 ]
 Jobs = Annotated[int | None, Option("--jobs", metavar="N", help="Cores to use. Default: all.")]
+Band = Annotated[
+    bool, Option("--band", help="Add the 90 % band over stall constants that the data cannot tell apart.")
+]
 Out = Annotated[
     Path | None, Option("--out", metavar="FOLDER", help="Write a CSV table, a PNG figure and a JSON summary.")
 ]

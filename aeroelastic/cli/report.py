@@ -81,6 +81,10 @@ def amplitude_columns(structure: "Structure") -> dict[str, str]:
     return {each.key("amplitude"): f"{each.name} ±{'°' if each.angular else 'm'}" for each in shown}
 
 
+def band_cell(band: Sequence[float | None] | None) -> str | None:
+    return " to ".join("no bound" if end is None else f"{end:.4g}" for end in band) if band else None
+
+
 def cell(value: Any) -> str:
     if value is None:
         return "–"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 from typer import Option
 
 from aeroelastic.cli import options
-from aeroelastic.cli.report import amplitude_columns, deliver, print_table, thinned
+from aeroelastic.cli.report import amplitude_columns, band_cell, deliver, print_table, thinned
 
 if TYPE_CHECKING:
     from aeroelastic.analysis.sweep import SweepResult
@@ -20,16 +20,24 @@ def _figures(point: "SweepPoint", keys: Iterable[str]) -> list[float | None]:
 
 def _details(result: "SweepResult") -> None:
     columns = amplitude_columns(result._structure)
+    banded = [key.replace("amplitude", "amplitude_band") for key in columns][
+        : bool(result.settings.get("band"))
+    ]
+    figures = ("mean °", *columns.values(), "Hz", *["90 % band"] * len(banded))
     down = {each.speed: each for each in result.points if each.direction == "down"}
     rows = []
     for point in thinned([each for each in result.points if each.direction == "up"]):
         row: list[Any] = [point.speed]
         for each in (point, down.get(point.speed)):
-            row += (
-                [each.motion or "failed", *_figures(each, columns)] if each else [None] * (3 + len(columns))
-            )
+            if each is None:
+                row += [None] * (1 + len(figures))
+            else:
+                row += [
+                    each.motion or "failed",
+                    *_figures(each, columns),
+                    *(band_cell(each.bands.get(key)) for key in banded),
+                ]
         rows.append(row)
-    figures = ("mean °", *columns.values(), "Hz")
     print_table(("m/s", "going up", *figures, "going down", *figures), rows)
     for check in result.verification:
         gap = (
@@ -46,6 +54,7 @@ def sweep(
     pitch_deg: options.PitchDeg = None,
     duration: options.Duration = None,
     verify: Annotated[bool, Option("--verify", help="Repeat a few points with solve_ivp.")] = False,
+    band: options.Band = False,
     aero: options.Aero = None,
     assignments: options.Set = None,
     integrator: options.IntegratorName = "compiled",
@@ -69,6 +78,7 @@ def sweep(
             tolerance=tolerance,
             verify=verify,
             jobs=jobs,
+            band=band,
         ),
         out,
         as_json,

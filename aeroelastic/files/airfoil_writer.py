@@ -1,5 +1,6 @@
 """Writing an airfoil file that a person can read and edit."""
 
+import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -17,7 +18,7 @@ def write_airfoil(
 ) -> None:
     """`origins` says, for each row of the table, where its constants came from."""
     keys = airfoil.model_dump(exclude_none=True)
-    rows, outline = keys.pop("table"), keys.pop("outline")
+    rows, outline, ensemble = keys.pop("table"), keys.pop("outline"), keys.pop("ensemble", {})
     printable = ("".join(filter(str.isprintable, line)) for line in [*comment.split("\n"), _UNITS])
     lines = [*(f"# {line}" for line in printable), *_assignments(keys, {})]
     lines += _list("outline", "x, y", outline)
@@ -33,6 +34,9 @@ def write_airfoil(
         for section, constants in sections.items():
             own = {key.removeprefix(f"{section}."): value for key, value in origin.items()}
             lines += ["", f"[table.{section}]", *_assignments(constants, own)]
+    for name, lists in ensemble.items():
+        lines += ["", f"[ensemble.{name}]  # for --band: a column for each calibration that scores alike"]
+        lines += [f"{json.dumps(key)} = {list(values)}" for key, values in lists.items()]
     # A file name that is not valid Unicode can reach the name and the source.
     write_text(path, ("\n".join(lines) + "\n").encode(errors="replace").decode())
 

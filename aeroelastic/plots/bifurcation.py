@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from aeroelastic.arrays import Array
 from aeroelastic.plots.style import (
+    BAND,
     DOMINANT_FREQUENCY,
     GREY,
     SPEED,
@@ -18,6 +19,7 @@ from aeroelastic.plots.style import (
     new_figure,
     points,
     quantity,
+    shade,
 )
 from aeroelastic.structure.section import Structure
 
@@ -34,6 +36,17 @@ class SweepCurve(NamedTuple):
     """Of each coordinate."""
     frequency_hz: Array
     turning_points_deg: Sequence[Array]
+    bands: Sequence[Array] = ()
+    """Of each coordinate's amplitude: the lowest, and the highest."""
+
+
+def plot_band(axes: Axes, curve: SweepCurve, place: int, factor: float, index: int) -> None:
+    """Where it has no bound, it runs past the highest that has."""
+    if not curve.bands or np.isnan(curve.bands[place]).all():
+        return
+    low, high = factor * curve.bands[place]
+    high = np.where(np.isnan(high), 1.2 * np.nanmax([low, high]), high)
+    shade(axes, curve.speed, low, high, index, f"{curve.label}: {BAND}")
 
 
 def plot_leg(axes: Axes, curve: SweepCurve, values: Array, index: int, joined: bool = False) -> None:
@@ -94,6 +107,8 @@ def draw_sweep(
         ]
         for label, values in zip(labels, series, strict=True):
             plot_leg(axes[label], curve, values, index)
+        for label, (place, each) in zip(labels, ordered, strict=False):
+            plot_band(axes[label], curve, place, quantity(each, "")[1], index)
 
     speeds, first = np.concatenate([curve.speed for curve in curves]), axes[[*turning, *labels][0]]
     shown = flutter_speed and speeds.size and 0.8 * speeds.min() <= flutter_speed <= 1.2 * speeds.max()
@@ -102,5 +117,11 @@ def draw_sweep(
         panel.set(ylabel=label, xlabel="" if label in labels[:-1] else SPEED)
         if panel is not first:
             panel.sharex(first)
-    first.legend()
+    panels = dict.fromkeys((first, axes[labels[0]]))
+    entries = {
+        label: handle
+        for each in panels
+        for handle, label in zip(*each.get_legend_handles_labels(), strict=True)
+    }
+    first.legend(entries.values(), entries.keys())
     return figure

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from aeroelastic.arrays import Array
-from aeroelastic.plots.bifurcation import SweepCurve, plot_leg
+from aeroelastic.plots.bifurcation import SweepCurve, plot_band, plot_leg
 from aeroelastic.plots.style import SPEED, in_order, line, new_figure, quantity
 from aeroelastic.structure.section import Structure
 
@@ -57,7 +57,9 @@ def draw_comparison(
         amplitudes = [factor * curve.amplitudes[structure.principal] for curve in sweeps.values()]
         for (name, curve), values in zip(sweeps.items(), amplitudes, strict=True):
             plot_leg(axes["F"], curve, values, order[name], joined=True)
-        top = np.nanmax([0.0, *np.concatenate(amplitudes)]) or 1.0
+            plot_band(axes["F"], curve, structure.principal, factor, order[name])
+        highest = [factor * curve.bands[structure.principal][1] for curve in sweeps.values()]
+        top = np.nanmax([0.0, *np.concatenate([*amplitudes, *highest])]) or 1.0
         axes["F"].set(xlabel=SPEED, ylabel=label, ylim=(-0.04 * top, 1.25 * top))
         axes["F"].legend(loc="lower right", fontsize=7)
     return figure

@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from aeroelastic.arrays import Array, IntArray
-from aeroelastic.plots.style import GREY, line, new_figure, points
+from aeroelastic.plots.damping import Damping, panel_count, plot_dampings
+from aeroelastic.plots.style import GREY, line, new_figure, points, shade
 
 INCIDENCE = "Incidence (°)"
 MOST_PAIRS_IN_A_ROW = 3
@@ -34,6 +35,8 @@ class Drawing(NamedTuple):
     measured: Mapping[str, Array]
     lift: str
     scores: tuple[float | None, float | None]
+    bands: Mapping[str, Array]
+    """The lowest and the highest of some loads."""
 
 
 def draw_loop(drawing: Drawing, title: str) -> Figure:
@@ -55,13 +58,18 @@ def draw_loop(drawing: Drawing, title: str) -> Figure:
     return figure
 
 
-def draw_loops(drawings: Sequence[Drawing], title: str) -> Figure:
-    """Lift and moment side by side for each motion."""
+def draw_loops(drawings: Sequence[Drawing], title: str, dampings: Sequence[Damping]) -> Figure:
+    """The damping of every loop; then lift and moment side by side for each motion drawn."""
     rows = ceil(len(drawings) / MOST_PAIRS_IN_A_ROW)
     width = 2 * ceil(len(drawings) / rows)
     cells = ascii_letters[: 2 * len(drawings)].ljust(rows * width, ".")
     layout = ";".join(cells[row * width : (row + 1) * width] for row in range(rows))
-    figure, axes = new_figure(title, layout, (2.3 * width, 1.0 + 2.2 * rows))
+    top = "012345"[: min(width, panel_count(dampings))]
+    if top:
+        layout = "".join(top[column * len(top) // width] for column in range(width)) + f";{layout}"
+    figure, axes = new_figure(title, layout, (2.3 * width, 1.0 + 2.2 * rows + 2.6 * bool(top)))
+    if top:
+        plot_dampings([axes[name] for name in top], dampings)
     for index, drawing in enumerate(drawings):
         file, _, conditions = drawing.label.rpartition(": ")
         for side, (name, heading) in enumerate(((drawing.lift, file), ("cm", conditions))):
@@ -85,6 +93,8 @@ def _in_time(axes: Axes, drawing: Drawing, name: str) -> None:
     at = drawing.model["at"]
     steady = np.interp(drawing.model["alpha_deg"], drawing.steady["alpha_deg"], drawing.steady[name])
     axes.plot(at, steady, ":", color=GREY, label="model, steady")
+    if name in drawing.bands:
+        shade(axes, at, *drawing.bands[name])
     _measured(axes, drawing, "at", name)
     _model(axes, drawing, "at", name, np.arange(at.size))
     axes.set(xlabel="Phase (°)" if drawing.periodic else "Time (s)", ylabel=_LABELS[name])
@@ -115,4 +125,9 @@ def _legend(figure: Figure) -> None:
         for axes in figure.axes
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=len(entries))
+    figure.legend(
+        entries.values(),
+        entries.keys(),
+        loc="outside lower center",
+        ncols=min(len(entries), int(figure.get_figwidth() / 1.9)),
+    )

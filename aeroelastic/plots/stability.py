@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from aeroelastic.arrays import Array, ComplexArray
-from aeroelastic.plots.style import FREQUENCY, GREY, SPEED, curve, line, mark_speed, new_figure
+from aeroelastic.plots.style import FREQUENCY, GREY, SPEED, curve, line, mark_speed, new_figure, shade_speeds
 
 
 def draw_stability(
@@ -16,6 +16,7 @@ def draw_stability(
     twist_deg: Array | None,
     marks: Mapping[str, float | None],
     title: str,
+    flutter_band: tuple[float, float | None] | None = None,
 ) -> Figure:
     figure, axes = new_figure(title, "AB;CB" if twist_deg is None else "AB;CD", (9.0, 6.5))
     damping, locus, frequency = axes["A"], axes.pop("B"), axes["C"]
@@ -48,6 +49,7 @@ def draw_stability(
     for each in axes.values():
         for (name, speed), dashes in zip(marks.items(), (":", "-.", "--"), strict=True):
             mark_speed(each, speed if speed and speeds[0] <= speed <= speeds[-1] else None, name, dashes)
+        shade_speeds(each, flutter_band, speeds)
         each.set_xlabel(SPEED)
     damping.axhline(0.0, color="0.2", linewidth=0.6)
     locus.axvline(0.0, color="0.2", linewidth=0.6)

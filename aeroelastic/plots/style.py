@@ -10,6 +10,7 @@ import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from aeroelastic.arrays import Array
 from aeroelastic.errors import InputError
 from aeroelastic.files.output import PathLike, replacing
 from aeroelastic.structure.coordinate import Coordinate
@@ -19,6 +20,7 @@ SPEED = "Airspeed (m/s)"
 PITCH_AMPLITUDE = "Pitch amplitude (°)"
 FREQUENCY = "Frequency (Hz)"
 DOMINANT_FREQUENCY = "Dominant frequency (Hz)"
+BAND = "90 % band"
 GREY = "0.55"
 FEW_POINTS = 40
 
@@ -107,6 +109,17 @@ def new_figure(
 def mark_speed(axes: Axes, speed: float | None, name: str = "flutter", dashes: str = ":") -> None:
     if speed is not None:
         axes.axvline(speed, color="0.2", linestyle=dashes, linewidth=1.0, label=f"{name}, {speed:.4g} m/s")
+
+
+def shade(axes: Axes, x: Array, low: Array, high: Array, index: int = 0, label: str | None = BAND) -> None:
+    axes.fill_between(x, low, high, color=line(index)["color"], alpha=0.15, linewidth=0.0, label=label)
+
+
+def shade_speeds(axes: Axes, band: tuple[float, float | None] | None, shown: Array) -> None:
+    """The band of the flutter speed, as far as it lies among the speeds shown."""
+    if band and band[0] < shown[-1] and (band[1] or shown[-1]) > shown[0]:
+        ends = max(band[0], shown[0]), min(band[1] or shown[-1], shown[-1])
+        axes.axvspan(*ends, color="0.2", alpha=0.1, linewidth=0.0, label=f"flutter, {BAND}")
 
 
 def save_figure(figure: Figure, path: PathLike) -> None:

@@ -124,7 +124,7 @@ def small_motion_follows_the_roots(case: ae.Case, result: ae.FlutterResult) -> I
             pitch_deg=float(np.degrees(twist)),
             pitch_rate_deg_s=float(np.degrees(kick)),
             integrator=integrator,
-            tolerance=1e-11 if integrator == "solve_ivp" else 1e-10,
+            tolerance=1e-11,
         )
         exact = np.array(
             [(expm(linear.A * time) @ start)[linear.states.index("pitch")] for time in run.time[::16]]

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import aeroelastic as ae
+from aeroelastic.solvers.ensemble import MEMBERS, members_of
 
 
 class Family(NamedTuple):
@@ -39,6 +40,23 @@ def cambered(name: str) -> ae.Airfoil:
         if "polar" in row:
             row["polar"] = [(alpha - 3.0, cl, cd, cm - 0.06) for alpha, cl, cd, cm in row["polar"]]
     return ae.Airfoil(**keys | {"name": f"cambered {name}", "naca": "3412"})
+
+
+@cache
+def gentle() -> ae.Airfoil:
+    """A made-up polar, whose lift levels off as a thick section's does. It gets the defaults of `fit`."""
+    alpha = np.arange(-30.0, 30.1, 1.0)
+    attached = 0.095 * alpha
+    cl = attached / (1.0 + (np.abs(attached) / 1.1) ** 5) ** 0.2
+    lost = attached - cl
+    polar = np.column_stack([alpha, cl, 0.01 + 0.1 * lost**2, 0.015 * cl - 0.05 * lost]).tolist()
+    return ae.Airfoil(name="gentle", model="low-speed-stall", table=[{"mach": 0.1, "polar": polar}])
+
+
+def varied(airfoil: ae.Airfoil | str, seed: int) -> ae.Airfoil:
+    """In turn: the airfoil itself, one that stalls gently, and a member of its band."""
+    own = ae.load_airfoil(airfoil)
+    return (own, gentle(), members_of(own, own.model)[seed % MEMBERS])[seed % 3]
 
 
 def draw(seed: int, models: dict[str, float], in_time: bool) -> ae.Case:
@@ -97,13 +115,14 @@ def draw(seed: int, models: dict[str, float], in_time: bool) -> ae.Case:
         case "hard plunge":
             plunge["cubic"], pitch["cubic"] = between(0.5, 10) / semichord**2, between(1, 20)
     airfoil = "naca0012-fitted" if model == "low-speed-stall" else "naca0012"
+    chosen = cambered(airfoil) if chance(0.2) else airfoil
     case = ae.Case(
         name=f"{name} {seed}",
         air={"density": density, "speed_of_sound": family.speed_of_sound},
         section=section,
         plunge=plunge,
         pitch=pitch,
-        aero={"model": model, "airfoil": cambered(airfoil) if chance(0.2) else airfoil},
+        aero={"model": model, "airfoil": varied(chosen, seed) if model == "low-speed-stall" else chosen},
     )
     return case.updated(further_parts(case, random, in_time)) if chance(0.35) else case
 

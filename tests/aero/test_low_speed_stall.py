@@ -7,6 +7,8 @@ from aeroelastic.aero.model import Setting
 from aeroelastic.aero.motion import Motion
 from aeroelastic.aero.registry import build_model
 from aeroelastic.solvers.prescribed.response import steady_loads
+from studies.net.sections import gentle
+from tests.helpers import ROOT
 
 AERO = "low-speed-stall"
 
@@ -52,8 +54,11 @@ def test_a_flat_plate_flutters_where_edwards_does():
     assert ae.flutter(wind_tunnel(plate)).speed == pytest.approx(14.48997, rel=1e-5)
 
 
-def test_flutter_follows_from_the_fitted_slopes_alone():
-    case = wind_tunnel()
+def test_with_a_plate_s_damping_flutter_follows_from_the_fitted_slopes_alone():
+    keys = ae.load_airfoil("naca0012-fitted").model_dump()
+    for row in keys["table"]:
+        row["low_speed"] |= {"pitch_damping_share": 1.0, "viscous_lead": 0.0}
+    case = wind_tunnel(ae.Airfoil(**keys))
     linear = case.updated({"aero.model": "beddoes-leishman-linear", "aero.attached_flow": "incompressible"})
     assert ae.flutter(case).speed == pytest.approx(ae.flutter(linear).speed, rel=1e-3)
 
@@ -106,3 +111,70 @@ def test_the_shipped_airfoil_covers_low_mach_numbers_without_a_warning():
 def test_an_unsorted_polar_in_an_airfoil_file_is_refused():
     with pytest.raises(ae.InputError, match="must increase"):
         with_rows({"polar": [(0.0, 0.0, 0.0, 0.0), (9.0, 1.0, 0.0, 0.0), (5.0, 0.5, 0.0, 0.0)]})
+
+
+@pytest.mark.parametrize(
+    ("airfoil", "mach", "released"),
+    [
+        (ROOT / "tests/fixtures/v1/airfoil.toml", 0.09, (2.15114206, -0.40008162, -0.16133639)),
+        (ROOT / "tests/fixtures/v1/airfoil.toml", 0.25, (2.08125497, -0.37663068, -0.17344920)),
+        ("naca0012", 0.25, (2.26353501, -0.35435496, -0.15623081)),
+    ],
+)
+def test_a_file_of_release_1_0_keeps_its_results(airfoil, mach, released):
+    # The peak lift, least moment and work that commit 25929bf gives.
+    motion = {"reduced_frequency": 0.1, "mean_deg": 12, "amplitude_deg": 9, "plunge_amplitude": 0.1}
+    (loop,) = ae.loads(airfoil=airfoil, aero=AERO, mach=mach, tolerance=1e-9, **motion).loops
+    assert (loop.cl.max(), loop.cm.min(), loop.work_per_cycle) == pytest.approx(released, abs=1e-7)
+    assert len(model(airfoil).state_names) == 12
+
+
+@pytest.mark.parametrize("share", [1.0, 0.7])
+def test_attached_damping_is_its_share_of_thin_airfoil_theory(share):
+    # About the quarter chord, theory gives Ξ = πk/2.
+    plate = with_rows({"k0": 0.0, "s1_deg": 0.5, "low_speed": {"pitch_damping_share": share}})
+    (loop,) = ae.loads(airfoil=plate, aero=AERO, mach=0.1, reduced_frequency=0.2, amplitude_deg=1).loops
+    assert loop.pitch_damping == pytest.approx(share * np.pi * 0.1, rel=1e-3)
+
+
+def test_response_gives_the_small_motions_of_the_model_itself():
+    airfoil, k, amplitude = gentle(), 0.15, 0.2
+    linear = ae.response(wind_tunnel(airfoil), 30.0, reduced_frequencies=[k])
+    (loop,) = ae.loads(airfoil=airfoil, speed=30.0, reduced_frequency=k, amplitude_deg=amplitude).loops
+    turns = 2j * np.exp(-1j * np.radians(loop.phase_deg)) / np.radians(amplitude)
+    assert np.mean(loop.cl * turns) == pytest.approx(linear.loads[0, 0, 1], rel=0.01)
+    assert np.mean(loop.cm * turns) == pytest.approx(linear.loads[0, 1, 1], rel=0.02)
+
+
+@given(
+    st.sampled_from(["naca0012-fitted", "gentle"]),
+    st.floats(-60, 60),
+    st.floats(0, 30),
+    st.floats(0, 0.5),
+    st.floats(0.02, 0.5),
+)
+def test_far_from_the_data_the_loads_stay_within_what_was_ever_measured(name, mean, amplitude, plunge, k):
+    # Glasgow's fastest ramps reach C_N = 3.4. Apparent mass and pitch rate add up to 2π k A.
+    airfoil = gentle() if name == "gentle" else name
+    keys = {"mean_deg": mean, "amplitude_deg": amplitude, "plunge_amplitude": plunge}
+    (loop,) = ae.loads(airfoil=airfoil, mach=0.1, reduced_frequency=k, **keys).loops
+    swing = k * (np.radians(amplitude) + 2 * k * plunge)
+    assert np.abs(loop.cn).max() < 3.8 + 4 * np.pi * swing
+    assert np.abs(loop.cm).max() < 1.0 + np.pi * swing
+
+
+@pytest.mark.parametrize("mean", [-60, -40, 40, 60])
+@pytest.mark.parametrize("airfoil", ["naca0012-fitted", gentle()], ids=["abrupt", "gentle"])
+def test_a_fully_separated_plate_damps_both_pitch_and_plunge(airfoil, mean):
+    keys = {"airfoil": airfoil, "mach": 0.1, "mean_deg": mean}
+    for k in (0.05, 0.3):
+        for motion in ({"amplitude_deg": 5}, {"plunge_amplitude": 0.1}):
+            assert ae.loads(reduced_frequency=k, **keys, **motion).loops[0].work_per_cycle < 0.0
+
+
+def test_a_very_slow_cycle_returns_the_polar():
+    airfoil = gentle()
+    (loop,) = ae.loads(airfoil=airfoil, mach=0.1, reduced_frequency=2e-5, amplitude_deg=25).loops
+    alpha, cl, _, cm = np.transpose(airfoil.table[0].polar)
+    assert loop.cl == pytest.approx(np.interp(loop.alpha_deg, alpha, cl), abs=0.005)
+    assert loop.cm == pytest.approx(np.interp(loop.alpha_deg, alpha, cm), abs=0.001)

@@ -4,38 +4,54 @@ import numpy as np
 import pytest
 
 import aeroelastic as ae
-from aeroelastic.files.measurements import read_measurements
+from aeroelastic.aero.low_speed.defaults import DEFAULTS
+from aeroelastic.solvers.prescribed.damping import damping_score
+from studies.stall_blind import blind_airfoil, blind_scores, damping_bands
+from studies.stall_data import AIRFOILS, loop_folder, paired, polar_files
+from studies.stall_defaults import read_table
 
-NASA = ["naca0012-m0036", "naca0012-m007", "naca0012-m011", "naca0012-m030"]
-# The polars, OpenFAST's scores from them, and the calibrated scores to reach; see docs/validation.md.
-SETS = {
-    "naca0012-m030": (NASA[-1:], (0.123, 0.025), (0.085, 0.019)),
-    "naca0012-low-mach": (NASA, (0.243, 0.068), (0.15, 0.045)),
-    "naca0012-glasgow": (["naca0012-glasgow"], (0.211, 0.033), (0.12, 0.024)),
-    "s809": (["s809"], (0.118, 0.031), (0.09, 0.022)),
-}
+OPENFAST = (0.109, 0.026, 0.079)
+"""Its errors in lift, moment and damping on the seven airfoils; see docs/validation.md."""
 
 
-def polars(test_data, name):
-    return [test_data / "measured" / "static" / f"{polar}.csv" for polar in SETS[name][0]]
+def test_the_shipped_defaults_are_those_of_the_study():
+    assert read_table()["none"] == DEFAULTS
 
 
-@pytest.mark.parametrize("name", SETS)
-def test_the_polar_alone_beats_openfast(test_data, name):
-    airfoils, scores = [ae.fit(file).airfoil for file in polars(test_data, name)], []
-    for loop in read_measurements(test_data / "measured" / name):
-        nearest = min(airfoils, key=lambda airfoil: abs(airfoil.table[0].mach - loop.mach))
-        result = ae.loads(airfoil=nearest, measured=loop.path)
-        scores.append((result.lift_rms, result.moment_rms))
-    assert (np.mean(scores, axis=0) < SETS[name][1]).all()
+def test_airfoils_left_out_of_the_defaults_beat_openfast(test_data):
+    # Every eleventh loop. studies/stall_blind.py runs them all.
+    rows = np.vstack([blind_scores(name, 11) for name in AIRFOILS])
+    score = damping_score(rows[:, 2:])
+    assert (np.array([*rows[:, :2].mean(axis=0), score.error]) < 0.75 * np.array(OPENFAST)).all()
+    assert score.found > 0.7 * score.unstable > 0
+    assert score.false_alarms < 0.03 * score.stable
+
+
+def test_a_thick_section_that_stalls_gently_is_not_given_stall_flutter(test_data):
+    # Glasgow measured Ξ = +0.25. Release 1.0 gave −0.11.
+    airfoil = blind_airfoil("naca0021", polar_files("naca0021")[2])
+    (loop,) = ae.loads(airfoil=airfoil, measured=loop_folder("naca0021") / "07014161.csv").loops
+    assert loop.measured_pitch_damping == pytest.approx(0.25, abs=0.005)
+    assert loop.pitch_damping == pytest.approx(0.25, abs=0.1)
+
+
+@pytest.mark.long
+def test_the_band_of_an_airfoil_left_out_holds_most_of_its_loops(test_data):
+    rows = [
+        damping_bands(blind_airfoil(name, polar), [loop])[0]
+        for name in AIRFOILS
+        for loop, polar in paired(name, 13)
+    ]
+    low, high, truth = np.transpose(rows)
+    assert 0.78 < np.mean((low <= truth) & (truth <= high)) < 0.97
 
 
 @pytest.mark.long
 def test_calibration_reaches_its_goal_at_low_mach_numbers(test_data):
     # The smallest set, and the hardest. studies/stall_validation.py runs all four.
     name = "naca0012-low-mach"
-    errors = ae.fit(polars(test_data, name), loops=test_data / "measured" / name).errors
-    assert (np.array([errors.left_out_lift_rms, errors.left_out_moment_rms]) <= SETS[name][2]).all()
+    errors = ae.fit(polar_files(name), loops=test_data / "measured" / name).errors
+    assert (np.array([errors.left_out_lift_rms, errors.left_out_moment_rms]) <= (0.15, 0.045)).all()
 
 
 def test_the_shipped_airfoil_beats_the_published_one_in_another_tunnel(test_data):

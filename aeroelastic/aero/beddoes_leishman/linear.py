@@ -4,6 +4,7 @@ from typing import Any, Literal, Self
 
 from aeroelastic.aero.air_kernel import AirEquations, air_kernel
 from aeroelastic.aero.beddoes_leishman.attached import (
+    AttachedFlow,
     AttachedParameters,
     attached_flow,
     attached_parameters,
@@ -13,6 +14,7 @@ from aeroelastic.aero.beddoes_leishman.attached import (
 from aeroelastic.aero.model import Model, Setting, StateSpaceModel
 from aeroelastic.aero.motion import Coefficients, Motion, small_angle_coefficients, small_angle_incidence
 from aeroelastic.arrays import Array
+from aeroelastic.kernels.jit import jit_inner
 from aeroelastic.kernels.record import Record
 from aeroelastic.schema import Table
 
@@ -59,14 +61,20 @@ class Parameters(Record):
     cm0: float
 
 
+@jit_inner
+def linear_loads(p: Parameters, motion: Motion, flow: AttachedFlow, cn: float, cm: float) -> Coefficients:
+    """`cn` and `cm` are further loads."""
+    circulatory = p.attached.cn_alpha * flow.effective
+    cn += circulatory + flow.cn_impulsive + flow.cn_apparent_mass
+    return small_angle_coefficients(cn, cm + p.cm0 + flow.cm + p.k0 * circulatory, motion, cn - circulatory)
+
+
 @air_kernel
 def kernel(
     p: Parameters, motion: Motion, x: Array, sides: Array, rates: Array, guards: Array
 ) -> Coefficients:
     flow = attached_flow(p.attached, motion, small_angle_incidence(motion), x, rates)
-    circulatory = p.attached.cn_alpha * flow.effective
-    cn = circulatory + flow.cn_impulsive + flow.cn_apparent_mass
-    return small_angle_coefficients(cn, p.cm0 + flow.cm + p.k0 * circulatory, motion, cn - circulatory)
+    return linear_loads(p, motion, flow, 0.0, 0.0)
 
 
 class BeddoesLeishmanLinear(AttachedFlowModel):

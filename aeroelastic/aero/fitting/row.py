@@ -8,7 +8,15 @@ import numpy as np
 
 from aeroelastic.aero.airfoil import PolarRows, StallConstants, row_keys
 from aeroelastic.aero.beddoes_leishman.stall import BeddoesLeishman
-from aeroelastic.aero.fitting.rules import DEFAULT, POLAR, Estimate, FitRules, GivenPolar, fitted_models
+from aeroelastic.aero.fitting.rules import (
+    DEFAULT,
+    POLAR,
+    CalibratedConstant,
+    Estimate,
+    FitRules,
+    GivenPolar,
+    fitted_models,
+)
 from aeroelastic.aero.fitting.steady import ALPHA_DEG, SteadyCurves, steady_curves
 from aeroelastic.aero.low_speed.model import LowSpeedStall
 from aeroelastic.errors import InputError
@@ -30,33 +38,33 @@ def fit_row(polar: GivenPolar, *rules: FitRules) -> FittedRow:
     curves, every = steady_curves(polar), _with_standing(*rules)
     found = _attached_flow(polar, curves)
     for each in every:
-        defaults = each.defaults_at(polar.reynolds) if polar.reynolds else {}
-        found |= {key: Estimate(value, DEFAULT) for key, value in defaults.items()}
         found |= each.from_polar(polar, curves)
     loads = np.column_stack([ALPHA_DEG, curves.loads]).round(DIGITS) + 0.0
     row = table_row({"mach": polar.mach} | {key: each.value for key, each in found.items()}, loads.tolist())
     # The defaults are written out too, for the user to edit.
     numbers = {key: value for each in every for key, value in row.numbers_for(each.table).items()}
     origins = {key: found[key].origin if key in found else DEFAULT for key in numbers if key != "mach"}
-    return FittedRow(table_row(numbers, row.polar), origins, polar, curves)
+    return FittedRow(table_row(numbers, row.polar, polar.reynolds), origins, polar, curves)
 
 
 def repeated_row(row: StallConstants, rules: FitRules, mach: float, reynolds: float | None) -> StallConstants:
-    """A fitted row at another Mach number, with the defaults of the Reynolds number there."""
+    """A fitted row at another Mach and Reynolds number, with the defaults there."""
     numbers = row.numbers_for(rules.table) | {"mach": mach}
     if reynolds:
         for each in _with_standing(rules):
-            numbers |= each.defaults_at(reynolds)
-    return table_row(numbers, row.polar)
+            numbers |= each.at_reynolds(numbers, row.reynolds, reynolds)
+    return table_row(numbers, row.polar, row.reynolds and (reynolds or row.reynolds))
 
 
 def completed_keys(
-    keys: Mapping[str, Any], mach: float, polar: PolarRows
+    keys: Mapping[str, Any], mach: float, reynolds: float | None, polar: PolarRows
 ) -> tuple[dict[str, Any], list[str]]:
     """A row's keys with all that it lacks fitted to its polar, for every model; and the fit's warnings."""
     alpha_deg, cl, cd, cm = np.array(polar).T
     try:
-        row = fit_row(GivenPolar(mach, np.radians(alpha_deg), cl, cd, cm), *fitted_models().values())
+        row = fit_row(
+            GivenPolar(mach, np.radians(alpha_deg), cl, cd, cm, reynolds), *fitted_models().values()
+        )
     except InputError as error:
         raise InputError(f"some constants are missing, and cannot be fitted to polar: {error}") from None
     completed = row.constants.model_dump()
@@ -69,13 +77,25 @@ def completed_keys(
     return completed, [f"The airfoil's polar at Mach {mach:g}: {line}" for line in row.curves.warnings]
 
 
-def table_row(numbers: Mapping[str, float], polar: Any) -> StallConstants:
+def table_row(numbers: Mapping[str, float], polar: Any, reynolds: float | None = None) -> StallConstants:
     """The row with these constants, rounded as a file will hold them."""
-    return StallConstants(**row_keys({key: _rounded(value) for key, value in numbers.items()}), polar=polar)
+    keys = row_keys({key: rounded(value) for key, value in numbers.items()})
+    return StallConstants(**keys, polar=polar, reynolds=reynolds and rounded(reynolds))
 
 
-def _rounded(value: float) -> float:
-    return float(f"{round(value, 9):.{DIGITS}g}") + 0.0
+def changed_constants(
+    constants: Mapping[str, float], changes: Mapping[CalibratedConstant, float]
+) -> dict[str, float]:
+    changed = dict(constants)
+    for each, change in changes.items():
+        changed[each.key] = each.moved(constants[each.key], change)
+        if each.twin:
+            changed[each.twin] *= changed[each.key] / constants[each.key]
+    return changed
+
+
+def rounded(value: float) -> float:
+    return float(f"{round(float(value), 9):.{DIGITS}g}") + 0.0
 
 
 def _with_standing(*rules: FitRules) -> list[FitRules]:

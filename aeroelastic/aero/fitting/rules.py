@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
+from math import exp, log
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from aeroelastic.aero.airfoil import Airfoil
@@ -45,15 +46,31 @@ class CalibratedConstant(NamedTuple):
     low: float
     high: float
     by_row: bool = False
-    """Whether each Mach number also gets a change of its own."""
+    """Whether each row also gets a change of its own."""
     twin: str | None = None
     """A constant that changes in proportion to it."""
+    by_factors: bool = False
+    """Whether its changes are those of its logarithm."""
+
+    def change(self, start: float, end: float) -> float:
+        return log(end / start) if self.by_factors else end - start
+
+    def moved(self, start: float, change: float) -> float:
+        """It stays in its range, or no farther outside than it started."""
+        end = start * exp(min(change, 50.0)) if self.by_factors else start + change
+        return min(max(end, min(self.low, start)), max(self.high, start))
+
+    @property
+    def width(self) -> float:
+        return self.change(self.low, self.high)
 
 
 class FitRules:
     """A model's part in fitting. Constants go by their full keys."""
 
     calibrated: ClassVar[tuple[CalibratedConstant, ...]] = ()
+    spreads: Mapping[str, float] = {}
+    """The standard deviation of each one's change from airfoil to airfoil. Without them there is no band."""
     poor_fit_remedy: ClassVar[str] = "Look at the figure"
     """What to do if the model's steady lift misses the polar."""
 
@@ -69,9 +86,15 @@ class FitRules:
         """The model's constants. Any that are left out take the defaults of its table."""
         return {}
 
-    def defaults_at(self, reynolds: float) -> dict[str, float]:
-        """The defaults that depend on the Reynolds number."""
+    def at_reynolds(
+        self, constants: Mapping[str, float], own: float | None, reynolds: float | None
+    ) -> dict[str, float]:
+        """The defaults that change, when a row is carried from its `own` Reynolds number to another."""
         return {}
+
+    def band_warnings(self, airfoil: Airfoil) -> list[str]:
+        """Doubts about whether `spreads` suit this airfoil."""
+        return []
 
     def warnings(self, airfoil: Airfoil, origins: Collection[str]) -> list[str]:
         """Doubts about a fit for this model, given where the rows' constants came from."""

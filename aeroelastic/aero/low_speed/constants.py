@@ -13,12 +13,15 @@ _Gain = Annotated[Number, Field(ge=-30, le=30)]
 _Shift = Annotated[Number, Field(ge=0, le=30)]
 _StallAngle = Annotated[Number, Field(ge=0.5, le=60)]
 
+_STAND_INS = {"t_reattachment": "t_onset", "t_moment_attached": "t_attached", "t_moment_stalled": "t_stalled"}
+
 
 class LowSpeedConstants(ModelConstants):
-    """The constants of `low-speed-stall` at one Mach number. Times are in semichords of travel.
+    """The constants of `low-speed-stall` in one row. Times are in semichords of travel.
 
-    The stall angles are magnitudes, counted from zero lift; they default to those of `cn1`. The other
-    defaults come from studies/stall_defaults.py.
+    The stall angles are magnitudes, counted from zero lift; they default to those of `cn1`. The values here
+    stand for keys that a file leaves out, and must stay as they are: with them, a file of release 1.0 keeps
+    its results. A polar gets those of `defaults`.
     """
 
     section = "low_speed"
@@ -27,7 +30,7 @@ class LowSpeedConstants(ModelConstants):
     stall_deg: _StallAngle | None = None
     negative_stall_deg: _StallAngle | None = None
     onset_offset_deg: _Gain = 2.52
-    stall_delay_deg: _Shift = 9.85
+    stall_delay_deg: Annotated[Number, Field(ge=0, le=150)] = 9.85
     reattachment_delay_deg: _Shift = 11.4
     delay_mach: Annotated[Number, Field(ge=0.05, le=10)] = 0.252
     onset_rate: Annotated[Number, Field(ge=1e-4, le=1)] = 0.00556
@@ -43,9 +46,31 @@ class LowSpeedConstants(ModelConstants):
     separated_lead: _Gain = 0.425
     separated_rate_lift: _Gain = 1.22
     overshoot_arm: _Gain = 0.0528
+    onset_width_deg: Annotated[Number, Field(ge=0.2, le=30)] = 2.5
+    sonic_advance_deg: _Gain = 0.0
+    memory_delay_deg: _Shift = 0.0
+    t_memory: _Lag = 10.0
+    t_unsteadiness: _Lag = 8.0
+    t_reattachment: _Lag | None = None
+    t_growth: _Lag = 1.0
+    overdue_shift_deg: _Shift = 7.5
+    lingering_shift_deg: _Shift = 7.5
+    hysteresis_deg: _Shift = 0.0
+    t_moment_attached: _Lag | None = None
+    t_moment_stalled: _Lag | None = None
+    t_vortex: _Lag = 4.2
+    slow_vortex: Annotated[Number, Field(ge=0, le=2)] = 0.0
+    late_vortex: _Gain = 0.0
+    stalled_lead: _Gain = 0.0
+    lead_moment: _Gain = 0.36
+    stalled_lead_moment: _Gain = 0.0
+    stalled_rate_moment: _Gain = 0.0
+    pitch_damping_share: Annotated[Number, Field(ge=0, le=3)] = 1.0
+    viscous_lead: _Gain = 0.0
 
     def filled(self, row: Mapping[str, float]) -> dict[str, float]:
         numbers = super().filled(row)
+        numbers |= {key: getattr(self, key) or numbers[other] for key, other in _STAND_INS.items()}
         if self.stall_deg is None:
             slope = row["cn_alpha_per_deg"]
             numbers["stall_deg"] = row["cn1"] / slope

@@ -33,6 +33,8 @@ POINTS = 2 * CENTRE + 1
 ANGLES: Array = STEP * np.arange(-CENTRE, CENTRE + 1.0)
 BRIDGE = radians(0.9)
 """Nearer than this to zero lift the ratios tend to 0/0, and are interpolated from both sides."""
+FULL_SIZE_STALL = radians(14.0)
+"""The model's angles shrink in proportion for an airfoil that stalls sooner than this."""
 
 
 class Curves(Record):

@@ -2,24 +2,33 @@
 
 The equations are smooth. After the attached-flow lags, the states are the lagged incidence; the unsteadiness,
 from 0 at rest to 1 in brisk motion; the stall, from 0 to 1, and its lagged copy; the three lagged ratios of
-`curves`; the first vortex; and the two states of the oscillator that sheds the later ones.
+`curves`; the first vortex; the two states of the oscillator that sheds the later ones; the memory of time
+spent past the stall angle; and the retreat, 1 once the incidence has fallen some way.
 docs/low-speed-stall.md gives the equations.
 """
 
 from collections.abc import Mapping
 from functools import cached_property
 from math import exp, pi, radians, sqrt, tan
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
 from aeroelastic.aero.air_kernel import NO_RESET, AirEquations, air_kernel
-from aeroelastic.aero.airfoil import neighbours
+from aeroelastic.aero.airfoil import Airfoil
 from aeroelastic.aero.beddoes_leishman.attached import AttachedParameters, attached_flow, settled_lags
 from aeroelastic.aero.beddoes_leishman.linear import AttachedFlowModel, AttachedFlowOptions
+from aeroelastic.aero.low_speed.attached import LowSpeedLinear, departure_loads, departures
 from aeroelastic.aero.low_speed.constants import LowSpeedConstants
-from aeroelastic.aero.low_speed.curves import Curves, point_from_ratio, ratios_at, row_ratios, stretched
-from aeroelastic.aero.model import per_speed
+from aeroelastic.aero.low_speed.curves import (
+    FULL_SIZE_STALL,
+    Curves,
+    point_from_ratio,
+    ratios_at,
+    row_ratios,
+    stretched,
+)
+from aeroelastic.aero.model import Model, Setting, per_speed
 from aeroelastic.aero.motion import Coefficients, Motion, incidence_of, resolve_forces
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.jit import jit, jit_inner
@@ -29,49 +38,78 @@ if TYPE_CHECKING:
     from aeroelastic.aero.fitting.rules import FitRules
 
 INCIDENCE, UNSTEADINESS, STALL, LAGGED_STALL, NORMAL, MOMENT, CHORD, VORTEX, WAVE, WAVE_SUM = range(10)
+MEMORY, RETREAT = range(10, 12)
 
 # These serve every airfoil: calibrating them gained nothing on loops that were left out.
-ONSET_WIDTH = radians(5.0)
-CURVE_SHIFT = radians(7.5)
-T_UNSTEADINESS = 8.0
-T_GROWTH = 1.0
-T_VORTEX = 4.2
+MEMORY_LEAD, MEMORY_WIDTH = radians(1.4), radians(0.5)
+RETREAT_ANGLE, RESTING_RATE = radians(1.0), 1e-4
 SHEDDING_ARM = 0.2
-LEAD_MOMENT = 0.36
 STALLED_WAVE_DAMPING, ATTACHED_WAVE_DAMPING = 0.25, 0.625
 SHARP_REVERSAL = 0.3
 SIGN_WIDTH = radians(3.0)
-FULL_SIZE_STALL = radians(14.0)
-"""The model's angles shrink in proportion for an airfoil that stalls sooner than this."""
 
 
 class Parameters(Record):
     attached: AttachedParameters
+    has_memory: bool
     cm0: float
     cd0: float
     zero_lift_tangent: float
+    lost_damping: float
+    viscous_slope: float
     stall: float
     negative_stall: float
     onset_offset: float
+    onset_width: float
     stall_delay: float
+    memory_delay: float
     reattachment_delay: float
+    overdue_shift: float
+    lingering_shift: float
+    hysteresis: float
     onset_rate: float
     t_incidence: float
     t_pitch: float
+    t_unsteadiness: float
+    t_memory: float
     t_onset: float
+    t_reattachment: float
+    t_growth: float
     t_attached: float
     t_stalled: float
+    t_moment_attached: float
+    t_moment_stalled: float
+    t_vortex: float
+    slow_vortex: float
+    late_vortex: float
     vortex_lift: float
     vortex_moment: float
     shedding_period: float
     shedding_lift: float
     separated_lead: float
+    stalled_lead: float
+    lead_moment: float
     separated_rate_lift: float
+    stalled_lead_moment: float
+    stalled_rate_moment: float
     overshoot_arm: float
     curves: Curves
 
 
-_ANGLES = ("stall", "negative_stall", "onset_offset", "stall_delay", "reattachment_delay")
+class _Side(NamedTuple):
+    """The side of zero lift that an incidence is on."""
+
+    sign: float
+    stall: float
+    scale: float
+    """Of the model's angles."""
+    past_onset: float
+    """How far the incidence is past the steady onset, over that scale."""
+
+
+_ANGLES = {
+    key: f"{key}_deg" for key in Parameters.__annotations__ if f"{key}_deg" in LowSpeedConstants.model_fields
+}
 _PLAIN = ("cm0", "cd0", *(key for key in LowSpeedConstants.model_fields if key in Parameters.__annotations__))
 
 
@@ -81,22 +119,38 @@ def _soft_sign(value: float) -> float:
 
 
 @jit_inner
-def _logistic(angle: float) -> float:
-    return 1.0 / (1.0 + exp(-2.0 * angle / ONSET_WIDTH))
+def _blend(first: float, second: float, share: float) -> float:
+    return first + share * (second - first)
 
 
-@jit
-def _past_onset(p: Parameters, incidence: float) -> tuple[float, float]:
-    """How far the incidence is past the steady onset, and the signed scale of angles on its side."""
+@jit_inner
+def _stall_at(p: Parameters, past_onset: float) -> float:
+    return 1.0 / (1.0 + exp(min(-past_onset / p.onset_width, 700.0)))
+
+
+@jit_inner
+def _exposure(past_onset: float) -> float:
+    """−1 short of the steady stall, and 1 past it."""
+    return _soft_sign((past_onset + MEMORY_LEAD) / MEMORY_WIDTH)
+
+
+@jit_inner
+def _side(p: Parameters, incidence: float) -> _Side:
     sign = _soft_sign(incidence / SIGN_WIDTH)
-    stall = (p.stall * (1.0 + sign) + p.negative_stall * (1.0 - sign)) / 2.0
+    stall = _blend(p.negative_stall, p.stall, (1.0 + sign) / 2.0)
     scale = min(stall / FULL_SIZE_STALL, 1.0)
-    return (sign * incidence - stall) / scale - p.onset_offset, sign * scale
+    return _Side(sign, stall, scale, (sign * incidence - stall) / scale - p.onset_offset)
 
 
 @jit
-def _steady_stall(p: Parameters, incidence: float) -> float:
-    return _logistic(_past_onset(p, incidence)[0])
+def _settle(p: Parameters, incidence: float, own: Array) -> None:
+    """Write the states at rest that are not zero."""
+    past_onset = _side(p, incidence - p.attached.zero_lift).past_onset
+    own[INCIDENCE] = incidence - p.attached.zero_lift
+    own[STALL] = own[LAGGED_STALL] = _stall_at(p, past_onset)
+    own[NORMAL], own[MOMENT], own[CHORD] = ratios_at(p.curves, own[INCIDENCE])
+    if p.has_memory:
+        own[MEMORY] = _exposure(past_onset)
 
 
 @air_kernel
@@ -117,37 +171,57 @@ def kernel(
     # Motion puts off both stall and reattachment. The hysteresis fades with the motion, leaving the polar.
     lagged_rate = (incidence - p.t_pitch * pitch_rate - lagged) / p.t_incidence
     briskness = lagged_rate**2 / (lagged_rate**2 + p.onset_rate**2)
-    delay = unsteadiness * (p.stall_delay * (1.0 - stall) - p.reattachment_delay * stall)
-    past_onset, scale = _past_onset(p, lagged)
+    side, delay = _side(p, lagged), unsteadiness * p.stall_delay
+    past_onset, shift = side.past_onset, 0.0
+    if p.has_memory:
+        # Stall takes time to form, however slowly its angle was passed.
+        novelty = _exposure(past_onset) - x[first + MEMORY]
+        rates[first + MEMORY] = travel_rate * novelty / p.t_memory
+        delay += novelty * p.memory_delay
+        # Static hysteresis builds with the angle given back, not with its rate. Only at rest does it fade.
+        retreat, pace = x[first + RETREAT], sqrt(lagged_rate**2 + RESTING_RATE**2)
+        rates[first + RETREAT] = -travel_rate * (side.sign * lagged_rate + pace * retreat) / RETREAT_ANGLE
+        shift = p.hysteresis * max(retreat, 0.0) ** 2 * lagged_stall * (1.0 - unsteadiness)
+    wanted = _stall_at(p, past_onset - _blend(delay, -unsteadiness * p.reattachment_delay, stall))
     rates[first + INCIDENCE] = travel_rate * lagged_rate
-    rates[first + UNSTEADINESS] = travel_rate * (briskness - unsteadiness) / T_UNSTEADINESS
-    rates[first + STALL] = travel_rate * (_logistic(past_onset - delay) - stall) / p.t_onset
-    rates[first + LAGGED_STALL] = travel_rate * (stall - lagged_stall) / T_GROWTH
+    rates[first + UNSTEADINESS] = travel_rate * (briskness - unsteadiness) / p.t_unsteadiness
+    rates[first + STALL] = travel_rate * (wanted - stall) / _blend(p.t_reattachment, p.t_onset, wanted)
+    rates[first + LAGGED_STALL] = travel_rate * (stall - lagged_stall) / p.t_growth
     # No equation depends on this guard. In brisk motion `briskness` dips to zero for an instant at each
     # reversal, and a solver that did not stop there could step over the dip.
     guards[0] = lagged_rate / p.onset_rate * max(unsteadiness - SHARP_REVERSAL, 0.0)
 
     # The polar is read at a lower angle while stall is overdue, and a higher one while it lingers.
-    targets = ratios_at(p.curves, lagged + scale * CURVE_SHIFT * (stall - _logistic(past_onset)))
-    separation_rate = travel_rate / (p.t_attached + lagged_stall * (p.t_stalled - p.t_attached))
-    for ratio in range(3):
-        rates[first + NORMAL + ratio] = separation_rate * (targets[ratio] - x[first + NORMAL + ratio])
+    shift += _blend(p.overdue_shift, p.lingering_shift, stall) * (stall - _stall_at(p, past_onset))
+    targets = ratios_at(p.curves, lagged + side.sign * side.scale * shift)
+    force_rate = travel_rate / _blend(p.t_attached, p.t_stalled, lagged_stall)
+    moment_rate = travel_rate / _blend(p.t_moment_attached, p.t_moment_stalled, lagged_stall)
+    rates[first + NORMAL] = force_rate * (targets[0] - normal)
+    rates[first + MOMENT] = moment_rate * (targets[1] - moment)
+    rates[first + CHORD] = force_rate * (targets[2] - chord)
 
-    feed = cn_alpha * incidence * normal * unsteadiness * stall * (stall - lagged_stall)
+    strength = _blend(p.slow_vortex, 1.0, unsteadiness)
+    lateness = incidence - side.sign * side.stall
+    feed = (
+        cn_alpha * (incidence + p.late_vortex * lateness) * normal * strength * stall * (stall - lagged_stall)
+    )
     wave_rate = travel_rate * 2.0 * pi / p.shedding_period
-    damping = ATTACHED_WAVE_DAMPING + stall * (STALLED_WAVE_DAMPING - ATTACHED_WAVE_DAMPING)
-    rates[first + VORTEX] = travel_rate * (feed - vortex) / T_VORTEX
+    damping = _blend(ATTACHED_WAVE_DAMPING, STALLED_WAVE_DAMPING, stall)
+    rates[first + VORTEX] = travel_rate * (feed - vortex) / p.t_vortex
     rates[first + WAVE] = wave_rate * (feed / 2.0 - 2.0 * damping * wave - x[first + WAVE_SUM])
     rates[first + WAVE_SUM] = wave_rate * wave
 
-    circulatory = cn_alpha * flow.effective
+    circulatory, wake_lag, separated = cn_alpha * flow.effective, incidence - flow.effective, 1.0 - normal
+    cn, cm = departure_loads(p.lost_damping, p.viscous_slope, p.attached.semichord, motion, wake_lag)
     # Separated flow has no sharp trailing edge to shed a wake from, so it follows the incidence more closely.
-    lead = (1.0 - normal) * (cn_alpha * incidence - circulatory)
+    lead = cn_alpha * wake_lag
     overshoot, shed = (normal - targets[0]) * circulatory, p.shedding_lift * wave
-    cn = normal * circulatory + flow.cn_impulsive + p.vortex_lift * vortex + shed
-    cn += p.separated_lead * lead + p.separated_rate_lift * (1.0 - normal) * pitch_rate
-    cm = p.cm0 + moment * circulatory + flow.cm - p.vortex_moment * vortex - SHEDDING_ARM * shed
-    cm -= LEAD_MOMENT * lead + p.overshoot_arm * overshoot
+    cn += normal * circulatory + flow.cn_impulsive + p.vortex_lift * vortex + shed
+    cn += separated * (p.separated_lead * lead + p.separated_rate_lift * pitch_rate)
+    cn += lagged_stall * p.stalled_lead * lead
+    cm += p.cm0 + moment * circulatory + flow.cm - p.vortex_moment * vortex - SHEDDING_ARM * shed
+    cm -= separated * p.lead_moment * lead + p.overshoot_arm * overshoot
+    cm -= lagged_stall * (p.stalled_lead_moment * lead + p.stalled_rate_moment * pitch_rate)
     cc = chord * circulatory * flow.effective + cn * p.zero_lift_tangent
     point = point_from_ratio(normal)
     return resolve_forces(
@@ -158,10 +232,18 @@ def kernel(
 def dynamic_parameters(constants: Mapping[str, float], mach: float) -> dict[str, float]:
     """The fields of `Parameters` that come straight from an airfoil's constants."""
     values = {key: constants[key] for key in _PLAIN}
-    values |= {key: radians(constants[f"{key}_deg"]) for key in _ANGLES}
+    values |= {field: radians(constants[key]) for field, key in _ANGLES.items()}
     # Once the flow round the nose turns sonic, it separates however fast the airfoil pitches.
-    values["stall_delay"] /= 1.0 + (mach / constants["delay_mach"]) ** 8
-    return values
+    subsonic = 1.0 / (1.0 + (mach / constants["delay_mach"]) ** 8)
+    values["stall_delay"] *= subsonic
+    values["memory_delay"] *= subsonic
+    values["onset_offset"] -= (1.0 - subsonic) * radians(constants["sonic_advance_deg"])
+    return values | departures(constants)
+
+
+def has_memory(airfoil: Airfoil) -> bool:
+    """Files of release 1.0 have no use for the last two states, and keep those that they had."""
+    return any(row.numbers["memory_delay_deg"] or row.numbers["hysteresis_deg"] for row in airfoil.table)
 
 
 class LowSpeedOptions(AttachedFlowOptions):
@@ -180,6 +262,15 @@ class LowSpeedStall(AttachedFlowModel):
         *("normal_ratio", "moment_ratio", "chord_ratio", "vortex", "shedding", "shedding_sum"),
     )
 
+    def __init__(self, name: str, setting: Setting, options: Any) -> None:
+        super().__init__(name, setting, options)
+        self._has_memory = has_memory(setting.airfoil)
+        self.state_names += ("memory", "retreat") * self._has_memory
+
+    def own_linear_part(self) -> Model | None:
+        departs = any(any(departures(row.numbers).values()) for row in self.setting.airfoil.table)
+        return LowSpeedLinear(self.name, self.setting, self.options) if departs else None
+
     @classmethod
     def fit_rules(cls) -> "FitRules":
         from aeroelastic.aero.low_speed.fitting import LowSpeedRules
@@ -190,32 +281,33 @@ class LowSpeedStall(AttachedFlowModel):
     def _row_ratios(self) -> list[Array]:
         return [row_ratios(row) for row in self.setting.airfoil.table]
 
-    def _ratios(self, mach: float, constants: Mapping[str, float]) -> Array:
+    def _ratios(self, speed: float, constants: Mapping[str, float]) -> Array:
         airfoil = self.setting.airfoil
-        below, above, share = neighbours(airfoil, mach)
-        if not share:
-            return self._row_ratios[below]
-        low, high = (
-            stretched(self._row_ratios[row], airfoil.table[row].numbers, constants) for row in (below, above)
+        shares = airfoil.index.shares(self.mach(speed), self.reynolds(speed))
+        if len(shares) == 1:
+            return self._row_ratios[min(shares)]
+        blended = sum(
+            share * stretched(self._row_ratios[row], airfoil.table[row].numbers, constants)
+            for row, share in shares.items()
         )
-        return low + share * (high - low)
+        return np.asarray(blended)
 
     @per_speed
     def _parameters(self, speed: float) -> Parameters:
-        constants, mach = self.constants(speed), self.mach(speed)
+        constants = self.constants(speed)
         return Parameters.pack(
             attached=self.attached(speed, constants),
+            has_memory=self._has_memory,
             zero_lift_tangent=tan(radians(constants["zero_lift_deg"])),
-            curves=Curves.pack(ratios=self._ratios(mach, constants)),
-            **dynamic_parameters(constants, mach),
+            curves=Curves.pack(ratios=self._ratios(speed, constants)),
+            **dynamic_parameters(constants, self.mach(speed)),
         )
 
     def equations(self, speed: float) -> AirEquations:
         return AirEquations(kernel, self._parameters(speed), (NO_RESET,))
 
     def settled(self, speed: float, pitch: float, flap_incidence: float = 0.0) -> Array:
-        p = self._parameters(speed)
-        incidence = pitch + flap_incidence - p.attached.zero_lift
-        stall = _steady_stall(p, incidence)
-        own = [incidence, 0.0, stall, stall, *ratios_at(p.curves, incidence), 0.0, 0.0, 0.0]
-        return np.concatenate([settled_lags(pitch, self.compressible, flap_incidence), own])
+        lags, x = settled_lags(pitch, self.compressible, flap_incidence), np.zeros(len(self.state_names))
+        x[: lags.size] = lags
+        _settle(self._parameters(speed), float(pitch + flap_incidence), x[lags.size :])
+        return x

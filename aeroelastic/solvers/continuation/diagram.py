@@ -182,7 +182,7 @@ class Diagram:
                 return
 
     def from_simulation(self, settled: Settled, state: State) -> None:
-        if settled.motion != "periodic" or not settled.frequency_hz or len(self.families) >= MOST_BRANCHES:
+        if settled.motion != "periodic" or not settled.frequency_hz:
             return
         structure = self.system.structure
         amplitudes = np.array(
@@ -196,6 +196,9 @@ class Diagram:
             or (settled.period_count or 1) > MOST_SWINGS
             or self._holder(features)
         ):
+            return
+        if len(self.families) >= MOST_BRANCHES:
+            self.notes.append(f"The diagram is not complete: it holds the most branches allowed, {MOST_BRANCHES}.")
             return
         size = float(features[2:-1].sum())
         guess = np.append(state.y / self._shooter.scales, [-np.log(settled.frequency_hz), settled.speed])

@@ -64,6 +64,11 @@ class Survey:
         self.boundary = find_boundary(case, system.model, highest=ceiling)
         self.sweep = Sweep(system, np.linspace(self.low, self.high, SWEEP_POINTS), Plan(), release)
         self.sweep.run(jobs)
+        self._sweeps = [self.sweep]
+        if wanted.size > 2:
+            # A cycle that is stable over a narrow range can lie between the speeds of the first sweep.
+            self._sweeps.append(Sweep(system, wanted, Plan(), release))
+            self._sweeps[-1].run(jobs)
         self._curves, self._folds = trace_equilibria(
             self._sliding, np.linspace(self.low, self.high, EQUILIBRIUM_SPEEDS)
         )
@@ -118,7 +123,8 @@ class Survey:
             )
         for hopf in self.diagram.hopfs:
             self.diagram.from_hopf(hopf)
-        for outcome in (*filter(None, (each.outcome for each in self.sweep.visits)), *self._large_starts()):
+        swept = (visit.outcome for each in self._sweeps for visit in each.visits)
+        for outcome in (*filter(None, swept), *self._large_starts()):
             self.diagram.from_simulation(outcome.settled, outcome.state)
 
     def _large_starts(self) -> Iterator[Outcome]:

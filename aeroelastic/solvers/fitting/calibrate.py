@@ -1,102 +1,74 @@
 """Calibrating the dynamic constants on measured loops."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from aeroelastic.aero.airfoil import Airfoil
-from aeroelastic.aero.fitting.row import table_row
+from aeroelastic.aero.fitting.row import changed_constants, table_row
 from aeroelastic.aero.fitting.rules import CalibratedConstant, rules_of
+from aeroelastic.aero.table_rows import Shares
 from aeroelastic.arrays import Array
-from aeroelastic.errors import ComputationError
 from aeroelastic.files.measurements import Measurement
-from aeroelastic.parallel import check_interrupted
+from aeroelastic.solvers.ensemble import drawn_ensemble
 from aeroelastic.solvers.fitting.evaluator import LoopEvaluator, evaluator_for
+from aeroelastic.solvers.fitting.optimum import LoopCost, Optimum, optimum
 
-LOAD_WEIGHTS = (1.0, 4.0)
-"""Of the lift's and the moment's RMS errors. The moment's are typically a quarter of the lift's."""
 PULL = 0.3
 """Moving a constant across its whole range must gain this much in the sum of the loops' weighted errors."""
-MOST_ITERATIONS = 25
-LEAST_GAIN = 1e-3
+EVIDENCE, INDEPENDENT_LOOPS = 10.0, 5.0
+"""How firmly the loops hold the ensemble. The model's own errors recur from loop to loop, so more loops than
+this narrow it little. The first is set so that the band holds the damping of loops left out."""
 
 
-class Changes:
-    """Turns the optimiser's unknowns, each a share of a constant's range, into constants."""
+class RowChanges:
+    """Each unknown is a share of a constant's range: first those of all the rows, then each row's own."""
 
-    def __init__(self, free: Sequence[CalibratedConstant], machs: Sequence[float] = ()) -> None:
-        self.free, self._machs = free, machs if len(machs) > 1 else ()
-        self._by_row = [index for index, each in enumerate(free) if each.by_row]
-        self.count = len(free) + len(self._by_row) * len(self._machs)
+    def __init__(self, free: Sequence[CalibratedConstant], rows: int = 1) -> None:
+        self.free, self._rows = free, rows if rows > 1 else 0
+        self._by_row = np.eye(len(free))[:, [each.by_row for each in free]]
 
-    def apply(self, unknowns: Array, constants: dict[str, float], mach: float) -> dict[str, float]:
-        shares = unknowns[: len(self.free)].tolist()
-        if self._machs:
-            own = unknowns[len(self.free) :].reshape(len(self._by_row), -1)
-            for index, values in zip(self._by_row, own, strict=True):
-                shares[index] += float(np.interp(mach, self._machs, values))
-        changed = dict(constants)
-        for (key, low, high, _, twin), share in zip(self.free, shares, strict=True):
-            start = constants[key]
-            changed[key] = min(max(start + share * (high - low), min(low, start)), max(high, start))
-            if twin:
-                changed[twin] *= changed[key] / start
-        return changed
+    def _slopes(self, shares: Shares) -> Array:
+        own = [shares.get(row, 0.0) * self._by_row for row in range(self._rows)]
+        return np.hstack([np.eye(len(self.free)), *own])
 
-    def bounds(self, starts: Sequence[dict[str, float]]) -> tuple[Array, Array]:
-        lower, upper = np.full(self.count, -1.0), np.full(self.count, 1.0)
-        for index, (key, low, high, *_) in enumerate(self.free):
-            values = [start[key] for start in starts]
-            lower[index] = min((low - max(values)) / (high - low), -1e-6)
-            upper[index] = max((high - min(values)) / (high - low), 1e-6)
+    def apply(self, unknowns: Array, constants: Mapping[str, float], shares: Shares) -> dict[str, float]:
+        moves = zip(self.free, (self._slopes(shares) @ unknowns).tolist(), strict=True)
+        return changed_constants(constants, {each: share * each.width for each, share in moves})
+
+    def constants(self, unknowns: Array, loop: LoopEvaluator) -> dict[str, float]:
+        return self.apply(unknowns, loop.constants, loop.shares)
+
+    def slopes(self, unknowns: Array, loop: LoopEvaluator) -> Array:
+        return self._slopes(loop.shares)
+
+    def _bounds(self, starts: Sequence[Mapping[str, float]]) -> tuple[Array, Array]:
+        lower, upper = np.outer([-1.0, 1.0], np.ones(self._slopes({}).shape[1]))
+        for index, each in enumerate(self.free):
+            values = [start[each.key] for start in starts]
+            lower[index] = min(each.change(max(values), each.low) / each.width, -1e-6)
+            upper[index] = max(each.change(min(values), each.high) / each.width, 1e-6)
         return lower, upper
 
-
-def best_unknowns(
-    evaluators: Sequence[LoopEvaluator], changes: Changes, weights: Sequence[float] | None = None
-) -> Array:
-    """Minimise the sum of the loops' RMS errors, with a pull towards the starting constants."""
-
-    def residuals(unknowns: Array) -> Array:
-        check_interrupted()
-        parts = [np.sqrt(PULL) * unknowns]
-        for evaluator, loop_weight in zip(evaluators, weights or [1.0] * len(evaluators), strict=True):
-            cycle = evaluator.run(changes.apply(unknowns, evaluator.constants, evaluator.mach))
-            for target, weight in zip(evaluator.targets, LOAD_WEIGHTS, strict=True):
-                if target:
-                    # Scaled so that the squares sum to the RMS itself: one bad loop then cannot take over.
-                    misses = target.misses(cycle)
-                    rms = np.sqrt(misses @ misses / misses.size + 1e-8)
-                    parts.append(misses * np.sqrt(loop_weight * weight / (rms * misses.size)))
-        joined = np.concatenate(parts)
-        if not np.isfinite(joined).all():
-            raise ComputationError("The model broke down on one of the loops. Check their motions.")
-        return joined
-
-    def jacobian(unknowns: Array) -> Array:
-        base, steps = residuals(unknowns), np.where(unknowns > 0.0, -1.0, 1.0) * evaluators[0].difference_step
-        return np.column_stack([residuals(unknowns + step) - base for step in np.diag(steps)]) / steps
-
-    found = least_squares(
-        residuals,
-        np.zeros(changes.count),
-        jacobian,
-        bounds=changes.bounds([evaluator.constants for evaluator in evaluators]),
-        x_scale=0.3,
-        ftol=LEAST_GAIN,
-        max_nfev=MOST_ITERATIONS,
-    )
-    return np.asarray(found.x)
+    def optimum(self, costs: Sequence[LoopCost], pull: float = PULL) -> Optimum:
+        """Starting from the loops' own constants, and drawn back to them."""
+        lower, upper = self._bounds([each.loop.constants for each in costs])
+        return optimum(costs, self, (lower, upper), pull * np.eye(lower.size), np.zeros(lower.size))
 
 
 def calibrated(airfoil: Airfoil, loops: Sequence[Measurement]) -> Airfoil:
-    """The airfoil with the dynamic constants of its model fitted to these loops."""
-    rules = rules_of(airfoil.model)
-    changes = Changes(rules.calibrated, [row.mach for row in airfoil.table])
-    unknowns = best_unknowns([evaluator_for(airfoil, loop) for loop in loops], changes)
-    rows = [
-        table_row(changes.apply(unknowns, row.numbers_for(rules.table), row.mach), row.polar)
-        for row in airfoil.table
-    ]
-    return airfoil.model_copy(update={"table": tuple(rows)})
+    """The airfoil with the dynamic constants of its model fitted to these loops, and their ensemble."""
+    rules, costs = rules_of(airfoil.model), [LoopCost(evaluator_for(airfoil, loop)) for loop in loops]
+    changes = RowChanges(rules.calibrated, len(airfoil.table))
+    unknowns, _, information = changes.optimum(costs)
+    rows = tuple(
+        table_row(
+            changes.apply(unknowns, row.numbers_for(rules.table), {index: 1.0}), row.polar, row.reynolds
+        )
+        for index, row in enumerate(airfoil.table)
+    )
+    widths = np.array([each.width for each in rules.calibrated])
+    evidence = EVIDENCE / (1.0 / len(loops) + 1.0 / INDEPENDENT_LOOPS)
+    information = evidence * information[: widths.size, : widths.size] / np.outer(widths, widths)
+    ensemble = drawn_ensemble(rules, information) if rules.spreads else None
+    return airfoil.model_copy(update={"table": rows, "ensemble": ensemble})

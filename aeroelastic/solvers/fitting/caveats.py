@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from aeroelastic.aero.airfoil import Airfoil, stall_angles
+from aeroelastic.aero.airfoil import Airfoil
 from aeroelastic.aero.fitting.row import FittedRow
 from aeroelastic.aero.fitting.rules import rules_of
 from aeroelastic.files.measurements import Measurement
 from aeroelastic.solvers.fitting.cross_validation import Calibration
+from aeroelastic.solvers.fitting.evaluator import reaches_stall
 from aeroelastic.solvers.fitting.polar_fit import PolarFit
 
 POOR_STEADY_FIT = 0.08
@@ -24,7 +25,7 @@ def calibration_warnings(calibration: Calibration, loops: Sequence[Measurement])
     airfoil, errors, lines = calibration.airfoil, calibration.errors, list[str]()
     if errors is None:
         return lines
-    if not any(_stalls(airfoil, loop) for loop in loops):
+    if not any(reaches_stall(airfoil, loop) for loop in loops):
         lines.append("No loop reaches stall, so the loops say little about the dynamic constants.")
     if len(loops) == 1:
         lines.append(
@@ -35,8 +36,3 @@ def calibration_warnings(calibration: Calibration, loops: Sequence[Measurement])
             "On loops left out, the calibrated lift is worse than the uncalibrated. Give more loops, or none."
         )
     return lines
-
-
-def _stalls(airfoil: Airfoil, loop: Measurement) -> bool:
-    low, high = stall_angles(airfoil, loop.mach or 0.0) or (0.0, 0.0)
-    return not low < loop.mean - abs(loop.amplitude) <= loop.mean + abs(loop.amplitude) < high

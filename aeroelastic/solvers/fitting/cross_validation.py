@@ -1,7 +1,7 @@
 """Calibrating on all the loops, and again without some, to find the error to expect on other motions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -12,16 +12,20 @@ from aeroelastic.files.measurements import Measurement
 from aeroelastic.parallel import run_together
 from aeroelastic.progress import progress
 from aeroelastic.solvers.fitting.calibrate import calibrated
-from aeroelastic.solvers.fitting.evaluator import cycle_of, model_for
+from aeroelastic.solvers.fitting.evaluator import cycle_of, loop_damping
 from aeroelastic.solvers.prescribed.response import Response
 from aeroelastic.solvers.prescribed.score import targets
 
 FOLDS = 5
+_STAGES, _SCORES = ("uncalibrated_", "", "left_out_"), ("lift_rms", "moment_rms", "damping_error")
 
 
 @dataclass(frozen=True, kw_only=True)
 class LoopErrors:
-    """RMS errors before calibration, after it, and after a calibration that left the loop out."""
+    """Errors before calibration, after it, and after a calibration that left the loop out.
+
+    Those of lift and moment are RMS. That of the damping is |ΔΞ|.
+    """
 
     file: str | None
     """None for the mean over all loops."""
@@ -31,6 +35,12 @@ class LoopErrors:
     moment_rms: float | None
     left_out_lift_rms: float | None
     left_out_moment_rms: float | None
+    uncalibrated_damping_error: float | None = None
+    damping_error: float | None = None
+    left_out_damping_error: float | None = None
+    pitch_damping: float | None = None
+    """Of the calibrated model. The means leave it out, and the next too."""
+    measured_pitch_damping: float | None = None
 
 
 class Calibration(NamedTuple):
@@ -58,23 +68,29 @@ def cross_validated(start: Airfoil, loops: list[Measurement], jobs: int) -> Cali
             return airfoil
 
         airfoils = run_together([partial(calibrate, group) for group in groups], jobs)
-    before, after, *blind = map(model_for, (start, *airfoils))
+    whole, *blind = airfoils
     errors, cycles = [], []
     for index, loop in enumerate(loops):
-        runs = [cycle_of(model, loop) for model in (before, after, *blind[index % FOLDS :][:1])]
-        scores = [target.rms(run) if target else None for run in runs for target in targets(loop)]
-        errors.append([*scores, None, None][:6])
+        runs = [cycle_of(each, loop) for each in (start, whole, *blind[index % FOLDS :][:1])]
+        errors.append(_loop_errors(loop, runs))
         cycles.append((loop, runs[-1]))
-    known = [[score for score in column if score is not None] for column in zip(*errors, strict=True)]
-    return Calibration(
-        airfoil=airfoils[0],
-        loops=tuple(_loop_errors(loop.path.name, row) for loop, row in zip(loops, errors, strict=True)),
-        errors=_loop_errors(None, [float(np.mean(column)) if column else None for column in known]),
-        cycles=tuple(cycles),
-    )
+    means = {}
+    for key in (stage + score for stage in _STAGES for score in _SCORES):
+        known = [value for each in errors if (value := getattr(each, key)) is not None]
+        means[key] = float(np.mean(known)) if known else None
+    return Calibration(whole, tuple(errors), LoopErrors(file=None, **means), tuple(cycles))
 
 
-def _loop_errors(file: str | None, scores: list[float | None]) -> LoopErrors:
-    return LoopErrors(
-        file=file, **dict(zip((each.name for each in fields(LoopErrors)[1:]), scores, strict=True))
-    )
+def _loop_errors(loop: Measurement, runs: list[Response]) -> LoopErrors:
+    """`runs` are those of the stages in turn. A loop on its own has none that left it out."""
+    keys: dict[str, float | None] = {stage + score: None for stage in _STAGES for score in _SCORES}
+    loads, damping = targets(loop), loop_damping(loop)
+    for stage, run in zip(_STAGES, runs, strict=False):
+        scores = [
+            *(each and each.rms(run) for each in loads),
+            damping and abs(damping.of(run) - damping.measured),
+        ]
+        keys |= {stage + name: score for name, score in zip(_SCORES, scores, strict=True)}
+    if damping:
+        keys |= {"pitch_damping": damping.of(runs[1]), "measured_pitch_damping": damping.measured}
+    return LoopErrors(file=loop.path.name, **keys)

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from aeroelastic.aero.air_kernel import AirEquations
-from aeroelastic.aero.airfoil import Airfoil, StallConstants, model_constants_at, neighbours, row_keys
+from aeroelastic.aero.airfoil import Airfoil, StallConstants, model_constants_at, row_keys, stall_angles
 from aeroelastic.aero.fitting.rules import SmoothFitRules, rules_of
 from aeroelastic.aero.model import Model, Setting, StateSpaceModel
 from aeroelastic.aero.registry import build_model, model_class
@@ -20,26 +20,39 @@ from aeroelastic.files.measurements import Measurement
 from aeroelastic.kernels.jit import jit_allocating
 from aeroelastic.kernels.linking import Link
 from aeroelastic.kernels.record import duplicate
+from aeroelastic.solvers.prescribed.damping import DampingTarget, damping_target
 from aeroelastic.solvers.prescribed.response import COLUMN, Response, even_phases, settled_cycle
-from aeroelastic.solvers.prescribed.score import loop_motion, targets
+from aeroelastic.solvers.prescribed.score import axis_offset, loop_motion, targets
 from aeroelastic.system.driven import Drive
 from aeroelastic.system.ode import call_ode
 
 SEMICHORD = 0.5
 """The loads do not depend on it."""
-LONGEST_STEP, SETTLING = 0.6, 80.0
+LONGEST_STEP, SETTLING = 0.9, 70.0
 """In semichords of travel."""
 FEWEST_STEPS = 60
 _LOADS = len(COLUMN)
 
 
-def model_for(airfoil: Airfoil) -> Model:
-    """The model that the airfoil is fitted for."""
-    return build_model(airfoil.model, Setting(SEMICHORD, Air().speed_of_sound, airfoil))
+def model_for(airfoil: Airfoil, mach: float = 0.0, reynolds: float | None = None) -> Model:
+    """The model that the airfoil is fitted for, in air that has this Reynolds number at this Mach."""
+    sound = Air().speed_of_sound
+    viscosity = reynolds and 2.0 * SEMICHORD * mach * sound / reynolds
+    return build_model(airfoil.model, Setting(SEMICHORD, sound, airfoil, kinematic_viscosity=viscosity))
 
 
-def cycle_of(model: Model, loop: Measurement, **options: Any) -> Response:
+def loop_damping(loop: Measurement) -> DampingTarget | None:
+    return damping_target(loop, axis_offset(loop.pivot, SEMICHORD) / (2.0 * SEMICHORD))
+
+
+def reaches_stall(airfoil: Airfoil, loop: Measurement) -> bool:
+    low, high = stall_angles(airfoil, loop.mach or 0.0, loop.reynolds) or (0.0, 0.0)
+    return not low < loop.mean - abs(loop.amplitude) <= loop.mean + abs(loop.amplitude) < high
+
+
+def cycle_of(airfoil: Airfoil, loop: Measurement, **options: Any) -> Response:
     """The settled cycle, just as `loads` finds it."""
+    model = model_for(airfoil, loop.mach or 0.0, loop.reynolds)
     speed = (loop.mach or 0.0) * model.setting.speed_of_sound
     return settled_cycle(model, speed, loop_motion(loop, SEMICHORD, speed), **options)
 
@@ -52,7 +65,11 @@ class LoopEvaluator(ABC):
 
     def __init__(self, airfoil: Airfoil, loop: Measurement) -> None:
         self.airfoil, self.loop, self.mach, self.targets = airfoil, loop, loop.mach or 0.0, targets(loop)
-        self.constants = model_constants_at(model_class(airfoil.model).Constants, airfoil, self.mach)
+        self.stalls = reaches_stall(airfoil, loop)
+        self.damping, self.shares = loop_damping(loop), airfoil.index.shares(self.mach, loop.reynolds)
+        self.constants = model_constants_at(
+            model_class(airfoil.model).Constants, airfoil, self.mach, loop.reynolds
+        )
 
     @abstractmethod
     def run(self, constants: Mapping[str, float]) -> Response: ...
@@ -73,13 +90,15 @@ class AdaptiveEvaluator(LoopEvaluator):
 
     def run(self, constants: Mapping[str, float]) -> Response:
         # The rows on either side share the constants, and keep their own polars.
-        below, above, _ = neighbours(self.airfoil, self.mach)
-        rows = [
-            StallConstants.from_keys(row_keys(constants) | {"mach": row.mach, "polar": row.polar})
-            for row in self.airfoil.table[below : above + 1]
-        ]
-        model = model_for(Airfoil(model=self.airfoil.model, table=tuple(rows)))
-        return cycle_of(model, self.loop, points=180, tolerance=1e-3)
+        rows = tuple(
+            StallConstants.from_keys(
+                row_keys(constants) | {"mach": row.mach, "reynolds": row.reynolds, "polar": row.polar}
+            )
+            if index in self.shares
+            else row
+            for index, row in enumerate(self.airfoil.table)
+        )
+        return cycle_of(Airfoil(model=self.airfoil.model, table=rows), self.loop, points=180, tolerance=1e-3)
 
 
 class _WithOwnParameters(Wrapper):
@@ -106,11 +125,12 @@ class FixedStepEvaluator(LoopEvaluator):
     Equal steps make the loads a smooth function of the constants, and cost a tenth of an adaptive run.
     """
 
-    difference_step = 1e-5
+    difference_step = 5e-3
+    """Large enough to span the ripple that comes as a sharp stall moves from one step to the next."""
 
     def __init__(self, airfoil: Airfoil, loop: Measurement, rules: SmoothFitRules) -> None:
         super().__init__(airfoil, loop)
-        shared = model_for(airfoil)
+        shared = model_for(airfoil, self.mach, loop.reynolds)
         assert isinstance(shared, StateSpaceModel)
         speed = self.mach * shared.setting.speed_of_sound
         model = _WithOwnParameters(shared, speed)

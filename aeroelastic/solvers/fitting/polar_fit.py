@@ -8,6 +8,7 @@ from aeroelastic.aero.airfoil import Airfoil
 from aeroelastic.aero.fitting.attached import SEARCHED
 from aeroelastic.aero.fitting.row import FittedRow
 from aeroelastic.aero.fitting.rules import LOOPS, GivenPolar, rules_of
+from aeroelastic.aero.fitting.stall_shape import abruptness
 from aeroelastic.arrays import Array
 from aeroelastic.case.inputs import STILL_AIR_MACH
 from aeroelastic.solvers.fitting.evaluator import model_for
@@ -25,24 +26,37 @@ class PolarFit:
     lift_rms: float | None
     """Of the model's steady curve from the polar, within ±30°. None for a row added for the loops' sake."""
     moment_rms: float | None
+    reynolds: float | None = None
+    stall_abruptness: float | None = None
+    """From about 0.1 for a gentle stall to 0.6 for an abrupt one."""
     _polar: GivenPolar | None = field(default=None, repr=False)
 
+    @property
+    def label(self) -> str:
+        return f"Mach {self.mach:.3g}" + (f", Re {self.reynolds:.3g}" if self.reynolds else "")
 
-def steady_curve(airfoil: Airfoil, mach: float, alpha: Array) -> Response:
-    """The steady loads of the airfoil's own model."""
-    model = model_for(airfoil)
-    return steady_loads(model, max(mach, STILL_AIR_MACH) * model.setting.speed_of_sound, alpha)
+
+def steady_curve(airfoil: Airfoil, row: int, alpha: Array) -> Response:
+    """The steady loads of the airfoil's own model, with one row of its table."""
+    model = model_for(Airfoil(model=airfoil.model, table=(airfoil.table[row],)))
+    return steady_loads(
+        model, max(airfoil.table[row].mach, STILL_AIR_MACH) * model.setting.speed_of_sound, alpha
+    )
 
 
 def polar_fits(airfoil: Airfoil, rows: list[FittedRow], is_calibrated: bool) -> tuple[PolarFit, ...]:
     rules, fits = rules_of(airfoil.model), []
-    for constants in airfoil.table:
-        row = min(rows, key=lambda each: abs(each.constants.mach - constants.mach))
-        own, origins = row.constants.mach == constants.mach, dict(row.origins)
+    for index, constants in enumerate(airfoil.table):
+        place = constants.mach, constants.reynolds
+        sources = [each for each in rows if each.constants.polar == constants.polar]
+        own = next(
+            (each for each in sources if (each.constants.mach, each.constants.reynolds) == place), None
+        )
+        origins = dict((own or sources[0]).origins)
         if is_calibrated:
             origins |= {each.key: LOOPS for each in rules.calibrated}
         numbers = constants.numbers_for(rules.table)
-        lift, moment = _steady_errors(airfoil, row) if own else (None, None)
+        lift, moment = _steady_errors(airfoil, index, own) if own else (None, None)
         fits.append(
             PolarFit(
                 mach=constants.mach,
@@ -50,16 +64,18 @@ def polar_fits(airfoil: Airfoil, rows: list[FittedRow], is_calibrated: bool) -> 
                 origins=origins,
                 lift_rms=lift,
                 moment_rms=moment,
-                _polar=row.polar if own else None,
+                reynolds=constants.reynolds,
+                stall_abruptness=abruptness(own.curves) if own else None,
+                _polar=own.polar if own else None,
             )
         )
     return tuple(fits)
 
 
-def _steady_errors(airfoil: Airfoil, row: FittedRow) -> tuple[float, float | None]:
+def _steady_errors(airfoil: Airfoil, index: int, row: FittedRow) -> tuple[float, float | None]:
     sweep = row.curves.sweep
     near = np.abs(sweep.alpha) <= SEARCHED
-    curve = steady_curve(airfoil, row.constants.mach, np.radians(sweep.alpha[near]))
+    curve = steady_curve(airfoil, index, np.radians(sweep.alpha[near]))
 
     def rms(name: str) -> float:
         return float(np.sqrt(np.mean((curve.load(name) - getattr(sweep, name)[near]) ** 2)))

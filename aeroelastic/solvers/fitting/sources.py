@@ -1,7 +1,9 @@
-"""The polars and loops that `fit` was given, checked and put in order of Mach number."""
+"""The polars and loops that `fit` was given, checked and put in order."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
+from math import isclose
 from os import PathLike as OsPathLike, fspath
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,6 +12,7 @@ import numpy as np
 
 from aeroelastic.aero.airfoil import MOST_ROWS, Airfoil
 from aeroelastic.aero.shapes import naca_digits
+from aeroelastic.aero.table_rows import SAME_MACH, in_table_order
 from aeroelastic.errors import InputError
 from aeroelastic.files.measurements import Measurement, read_measurements
 from aeroelastic.files.output import PathLike
@@ -20,7 +23,6 @@ from aeroelastic.files.text import is_file
 MOST_LOOPS = 500
 LOOP_FREQUENCIES = (1e-3, 2.0)
 MOST_LISTED = 40
-SAME_MACH = 1e-4
 
 
 class Source(NamedTuple):
@@ -28,6 +30,14 @@ class Source(NamedTuple):
     """How messages name it."""
     polar: Polar
     shape: Airfoil | None = None
+
+    @property
+    def mach(self) -> float:
+        return self.polar.mach or 0.0
+
+    @property
+    def reynolds(self) -> float | None:
+        return self.polar.reynolds
 
 
 def path_list(name: str, given: object) -> list[str]:
@@ -40,7 +50,7 @@ def path_list(name: str, given: object) -> list[str]:
 def read_sources(
     names: Sequence[PathLike], table: int | None, mach: float | None, reynolds: float | None
 ) -> list[Source]:
-    """One polar, or several at different Mach numbers."""
+    """One polar, or several at different Mach or Reynolds numbers."""
     if table is not None and len(names) > 1:
         raise InputError("table chooses from one file, but several were given. Leave one or the other out.")
     sources = [source for name in names for source in _chosen(name, _read(name, reynolds), table)]
@@ -49,17 +59,21 @@ def read_sources(
         polar = replace(polar, mach=polar.mach if mach is None else mach, reynolds=reynolds or polar.reynolds)
         return [Source(where, polar, shape)]
     if mach is not None:
+        sources = [each._replace(polar=replace(each.polar, mach=mach)) for each in sources]
+        if not _make_a_table(sources):
+            raise InputError(
+                f"mach is given for {len(sources)} polars, which then need different Reynolds numbers. "
+                "Leave it out, or add --table."
+            )
+    if not _make_a_table(sources):
         raise InputError(
-            f"mach is for one polar, but there are {len(sources)}. Leave it out, or add --table."
-        )
-    if not _differ_in_mach(sources):
-        raise InputError(
-            "Several polars make a table in Mach number, so each must state a different one:\n"
-            f"{_listed(sources)}\nAdd a line like '# mach: 0.1' to each, or fit them one at a time."
+            "Several polars make a table in Reynolds or Mach number, so each must state a different one:\n"
+            f"{_listed(sources)}\nAdd a line like '# reynolds: 5e5' or '# mach: 0.1' to each, "
+            "or fit them one at a time."
         )
     if len(sources) > MOST_ROWS - 2:
         raise InputError(f"There are {len(sources)} polars; the limit is {MOST_ROWS - 2}. Leave some out.")
-    return sorted(sources, key=lambda source: source.polar.mach or 0.0)
+    return in_table_order(sources)
 
 
 def _shape_in(name: PathLike) -> Airfoil | None:
@@ -99,7 +113,7 @@ def _read(name: PathLike, reynolds: float | None) -> list[Source]:
 
 
 def _chosen(name: PathLike, sources: list[Source], table: int | None) -> list[Source]:
-    if table is None and (len(sources) == 1 or _differ_in_mach(sources)):
+    if table is None and (len(sources) == 1 or _make_a_table(sources)):
         return sources
     if isinstance(table, int) and not isinstance(table, bool) and 1 <= table <= len(sources):
         return [sources[table - 1]]
@@ -107,9 +121,17 @@ def _chosen(name: PathLike, sources: list[Source], table: int | None) -> list[So
     raise InputError(f"{name}: {problem}. Choose one with --table N:\n{_listed(sources)}")
 
 
-def _differ_in_mach(sources: list[Source]) -> bool:
-    machs = sorted(source.polar.mach for source in sources if source.polar.mach is not None)
-    return len(machs) == len(sources) and bool((np.diff(machs) > SAME_MACH).all())
+def _make_a_table(sources: list[Source]) -> bool:
+    """Whether no two are alike, in a number that all state."""
+    by_reynolds = all(each.reynolds for each in sources)
+    unstated = sum(each.polar.mach is None for each in sources)
+    if unstated and not (by_reynolds and unstated == len(sources)):
+        return False
+    return all(
+        abs(one.mach - other.mach) > SAME_MACH
+        or (by_reynolds and not isclose(one.reynolds or 0.0, other.reynolds or 0.0, rel_tol=1e-3))
+        for one, other in combinations(sources, 2)
+    )
 
 
 def _listed(sources: list[Source]) -> str:

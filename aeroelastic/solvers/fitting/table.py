@@ -1,16 +1,17 @@
-"""The airfoil before calibration: a row for each polar, and for loops far outside their Mach numbers."""
+"""The airfoil before calibration: a row for each polar, and for loops far outside their range."""
 
 from aeroelastic.aero.airfoil import Airfoil
 from aeroelastic.aero.fitting.row import FittedRow, fit_row, repeated_row
 from aeroelastic.aero.fitting.rules import FitRules, GivenPolar, rules_of
+from aeroelastic.aero.table_rows import NEGLIGIBLE_MACH
 from aeroelastic.errors import InputError
 from aeroelastic.files.measurements import Measurement
 from aeroelastic.files.polars import Polar
 from aeroelastic.solvers.fitting.sources import Source
 
 HIGHEST_MACH = 0.99
-NEW_ROW_MACH_RATIO = 1.25
-"""Loops this far outside the polars' Mach numbers get a row of their own."""
+NEW_ROW_RATIO = 1.25
+"""Loops this far outside the polars' Mach or Reynolds numbers get a row of their own."""
 
 
 def given_polar(polar: Polar, mach: float, symmetric: bool) -> GivenPolar:
@@ -46,13 +47,27 @@ def fitted_rows(
 
 def covering(airfoil: Airfoil, loops: list[Measurement]) -> Airfoil:
     """Repeat the end rows at loops that lie well outside the table, so that their onset may differ."""
-    rows, ordered = list(airfoil.table), sorted(loops, key=lambda loop: loop.mach or 0.0)
-    first, last = (
-        repeated_row(rows[end], rules_of(airfoil.model), ordered[end].mach or 0.0, ordered[end].reynolds)
-        for end in (0, -1)
+    rows, rules, index = list(airfoil.table), rules_of(airfoil.model), airfoil.index
+    if unplaced := [loop for loop in loops if index.needs_reynolds and not loop.reynolds]:
+        raise InputError(
+            f"{unplaced[0].path}: reynolds is missing, and it chooses between the polars. "
+            "Add a line like '# reynolds: 1e6'."
+        )
+    by_reynolds = index.by_reynolds and all(loop.reynolds for loop in loops)
+    slowest, fastest = (
+        end(loops, key=lambda loop: (loop.mach or 0.0, loop.reynolds or 0.0)) for end in (min, max)
     )
-    if first.mach * NEW_ROW_MACH_RATIO + 0.005 < rows[0].mach:
-        rows.insert(0, first)
-    if last.mach > rows[-1].mach * NEW_ROW_MACH_RATIO + 0.005:
-        rows.append(last)
+    low, high = slowest.mach or 0.0, fastest.mach or 0.0
+    if by_reynolds:
+        least, most = (end(loop.reynolds or 0.0 for loop in loops) for end in (min, max))
+        if most > (rows[-1].reynolds or most) * NEW_ROW_RATIO and high <= max(rows[-1].mach, NEGLIGIBLE_MACH):
+            rows.append(repeated_row(rows[-1], rules, rows[-1].mach, most))
+        if least * NEW_ROW_RATIO < (rows[0].reynolds or least):
+            rows.insert(0, repeated_row(rows[0], rules, rows[0].mach, least))
+    elif not index.by_reynolds and low * NEW_ROW_RATIO + 0.005 < rows[0].mach:
+        rows.insert(0, repeated_row(rows[0], rules, low, slowest.reynolds))
+    if high > max(max(row.mach for row in rows) * NEW_ROW_RATIO + 0.005, NEGLIGIBLE_MACH * index.by_reynolds):
+        shares = index.shares(high, fastest.reynolds)
+        nearest = airfoil.table[max(shares, key=shares.__getitem__)]
+        rows.append(repeated_row(nearest, rules, high, fastest.reynolds))
     return airfoil.model_copy(update={"table": tuple(rows)})

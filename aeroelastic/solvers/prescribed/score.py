@@ -14,6 +14,7 @@ SCORE_POINTS = 180
 """A single measured cycle is compared every 2° of phase."""
 SEVERAL_CYCLES = 3.0 * pi
 DEFAULT_PIVOT = 0.25
+_WHOLE_TURN = np.array([2.0 * pi])
 
 
 class Target(NamedTuple):
@@ -28,7 +29,7 @@ class Target(NamedTuple):
         """The model less the measurement."""
         at, predicted = response.at, response.load(self.name)
         if self.periodic:
-            at, predicted = np.append(at, 2.0 * pi), np.append(predicted, predicted[0])
+            at, predicted = np.concatenate([at, _WHOLE_TURN]), np.concatenate([predicted, predicted[:1]])
         return np.asarray(np.interp(self.at, at, predicted) - self.values)
 
     def rms(self, response: Response) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
+from functools import cache
 from math import copysign, radians
 from typing import Any, NamedTuple
 
@@ -45,13 +46,25 @@ class Rig:
     speed: float | None
     chord: float | None
     pivot: float | None
+    reynolds: float | None = None
 
-    def model(self, chord: float | None = None, pivot: float | None = None) -> Model:
+    def model(
+        self, chord: float | None = None, pivot: float | None = None, viscosity: float | None = None
+    ) -> Model:
+        """`viscosity` is kinematic. Without it or a chord, the Reynolds number is unknown."""
         chord = chord if self.chord is None else check_number("chord", self.chord, 1e-4, 1e3, " m")
         pivot = pivot if self.pivot is None else check_number("pivot", self.pivot, -2.0, 3.0, " chords")
         if self.case is None:
             table, semichord = Aero.from_keys(self.keys), (chord or DEFAULT_CHORD) / 2.0
-            setting = Setting(semichord, Air().speed_of_sound, table.airfoil, axis_offset(pivot, semichord))
+            viscosity = viscosity or (chord and Air().kinematic_viscosity)
+            setting = Setting(
+                semichord,
+                Air().speed_of_sound,
+                table.airfoil,
+                axis_offset(pivot, semichord),
+                False,
+                viscosity,
+            )
             return build_model(self.aero or table.model or table.airfoil.model, setting, table.model_extra)
         if not isinstance(self.case, Case):
             return model_of(self.case)
@@ -61,7 +74,22 @@ class Rig:
             changes |= {"section.semichord": chord / 2.0, "section.cg_offset": 0.0}
         if pivot is not None:
             changes["section.elastic_axis"] = 2.0 * pivot - 1.0
+        if viscosity is not None:
+            changes["air.viscosity"] = viscosity * self.case.air.density
         return model_of(self.case.updated(changes), self.aero)
+
+    def viscosity(self, model: Model, speed: float, measured_reynolds: float | None = None) -> float | None:
+        """That which gives the Reynolds number asked for or measured, where the airfoil has a use for it."""
+        airfoil, reynolds = model.setting.airfoil, measured_reynolds
+        if self.reynolds is not None:
+            reynolds = check_number("reynolds", self.reynolds, 1e3, 1e9)
+        if model.uses_constants and airfoil.index.needs_reynolds and not (reynolds or model.reynolds(speed)):
+            raise InputError(
+                f"reynolds is missing, and it chooses between the polars of '{airfoil.name}'. "
+                "Give it (--reynolds), or the chord (--chord)."
+            )
+        useful = reynolds and any(row.reynolds for row in airfoil.table)
+        return 2.0 * model.setting.semichord * speed / reynolds if reynolds and useful else None
 
     def airspeed(self, model: Model, measured_mach: float | None = None) -> float | None:
         sound = model.setting.speed_of_sound
@@ -116,6 +144,8 @@ def described_trial(rig: Rig, keys: MotionKeys) -> Trial:
     speed, semichord, offset = rig.airspeed(model), model.setting.semichord, model.setting.axis_offset
     if speed is None:
         raise InputError("mach is missing. Give it (--mach), or the speed in m/s (--speed).")
+    if viscosity := rig.viscosity(model, speed):
+        model = rig.model(viscosity=viscosity)
     mean = radians(keys.number("mean_deg", -180.0, 180.0, rig.case.section.preset_deg if rig.case else 0.0))
     semichord_time, forced = semichord / speed, 0.0
     if isinstance(model, StateSpaceModel):
@@ -152,20 +182,19 @@ def described_trial(rig: Rig, keys: MotionKeys) -> Trial:
 
 
 def measured_trials(rig: Rig, measurements: list[Measurement]) -> list[Trial]:
-    """The motion of each file. Files with the same section share a model."""
-    models: dict[tuple[float | None, float | None], Model] = {}
-    trials = []
+    """The motion of each file. Files with the same section and air share a model."""
+    model_with, trials = cache(rig.model), []
     for each in measurements:
         if not each.is_loop and each.chord is None and rig.chord is None and rig.case is None:
             raise InputError(f"{each.path}: the chord is missing. Add '# chord_m: 0.5', or give --chord.")
         # A file that a case replays, rather than a test of its own, pitches about the case's axis.
         geometry = each.chord, DEFAULT_PIVOT if each.pivot is None and each.is_loop else each.pivot
-        if geometry not in models:
-            models[geometry] = rig.model(*geometry)
-        model = models[geometry]
+        model = model_with(*geometry)
         speed, setting = rig.airspeed(model, each.mach), model.setting
         if speed is None:
             raise InputError(f"{each.path}: mach is missing. Add '# mach: 0.1', or give --mach or --speed.")
+        if viscosity := rig.viscosity(model, speed, each.reynolds):
+            model = model_with(*geometry, viscosity)
         motion: Sinusoid | History
         if each.is_loop:
             motion = replace(loop_motion(each, setting.semichord, speed), axis_offset=setting.axis_offset)

@@ -1,6 +1,6 @@
 """The description of a settled motion, measured from its located extrema."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from math import degrees
 from typing import Any, Literal
@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from aeroelastic.arrays import Array
+from aeroelastic.solvers.band import Band, band_of
 from aeroelastic.solvers.settling.swings import Swings
 from aeroelastic.structure.coordinate import PITCH
 from aeroelastic.structure.section import Structure
@@ -49,6 +50,20 @@ SETTLED_KEYS = tuple(each.name for each in fields(Settled) if each.repr)
 
 def settled_keys(settled: Settled) -> dict[str, Any]:
     return {key: getattr(settled, key) for key in SETTLED_KEYS} | dict(settled.amplitudes)
+
+
+def amplitude_bands(structure: Structure, alike: Sequence[Settled]) -> dict[str, Band]:
+    """Of each coordinate, under keys such as `pitch_amplitude_band_deg`. A failed run is passed over."""
+    bands = {}
+    for each in structure.coordinates:
+        values = (
+            None if run.motion == "growing" else run.amplitudes[each.key("amplitude")]
+            for run in alike
+            if run.motion == "growing" or run.amplitudes
+        )
+        if band := band_of(values):
+            bands[each.key("amplitude_band")] = band
+    return bands
 
 
 def amplitude_fields(structure: Structure, amplitudes: Array) -> dict[str, Any]:

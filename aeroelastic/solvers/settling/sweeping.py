@@ -1,7 +1,7 @@
 """Stepping through speeds, up and then down, each from the motion that the one before left."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from math import radians
 from typing import Any, Literal
 
@@ -9,6 +9,7 @@ from aeroelastic.arrays import Array
 from aeroelastic.errors import ComputationError
 from aeroelastic.parallel import run_together
 from aeroelastic.progress import Progress, progress
+from aeroelastic.solvers.band import Band
 from aeroelastic.solvers.settling.follow import Outcome, follow
 from aeroelastic.solvers.settling.plan import Plan, Release
 from aeroelastic.solvers.settling.settled import Settled, difference, swing_deg
@@ -29,6 +30,12 @@ class SweepPoint(Settled):
 
     direction: Direction
     error: str | None = None
+    bands: Mapping[str, Band] = field(default_factory=dict, repr=False)
+    """With `band`: the lowest and highest of each amplitude, under keys such as `plunge_amplitude_band`."""
+
+    @property
+    def pitch_amplitude_band_deg(self) -> Band | None:
+        return self.bands.get("pitch_amplitude_band_deg")
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from aeroelastic.aero.airfoil import constants_at
 from aeroelastic.aero.limits import DEEPEST_STALL, attached_range
 from aeroelastic.aero.model import Model
 from aeroelastic.solvers.stability.crossings import Crossing
@@ -49,9 +48,10 @@ class EquilibriumPath:
         return None if rest is None else rest.pitch + rest.flap_incidence - self._model.inflow_angle
 
     def _zero_lift(self, speed: float) -> float:
-        airfoil = self._model.setting.airfoil
         return (
-            radians(constants_at(airfoil, self._model.mach(speed))["zero_lift_deg"]) if airfoil.table else 0.0
+            radians(self._model.constants(speed)["zero_lift_deg"])
+            if self._model.setting.airfoil.table
+            else 0.0
         )
 
     def _stall_share(self, speed: float, incidence: float) -> float:

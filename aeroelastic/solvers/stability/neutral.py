@@ -128,6 +128,8 @@ def _along_speed(spectrum: KRoots, lowest: float, highest: float) -> Iterator[tu
     rows = spectrum.roots(speeds)
     for cell in np.flatnonzero(np.diff((rows.real > 0.0).sum(axis=1))):
         for speed, roots in zip(speeds[cell : cell + 2], rows[cell : cell + 2], strict=True):
+            # The root that crossed is unstable at one end. It need not be the nearest to neutral.
+            yield from ((speed, frequency) for frequency in roots[roots.real > 0.0].imag)
             if np.isfinite(roots).any():
                 yield speed, roots[np.nanargmin(np.abs(roots.real / roots.imag))].imag
 

@@ -1,0 +1,134 @@
+"""What `loads` reports of one motion."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from aeroelastic.arrays import Array
+from aeroelastic.solvers.prescribed.damping import DampingScore, damping_score, damping_target, pitch_damping
+from aeroelastic.solvers.prescribed.response import Response, work_per_cycle
+from aeroelastic.solvers.prescribed.score import targets
+from aeroelastic.solvers.prescribed.trials import Trial
+from aeroelastic.system.prescribed import Sinusoid
+
+LOADS = ("cn", "cc", "cl", "cd", "cm", "separation")
+BANDED_LOADS = ("cl", "cn", "cm")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Loop:
+    """A sinusoid's settled cycle, or the whole of a step, ramp or history. None is what does not apply."""
+
+    file: str | None
+    mach: float
+    reduced_frequency: float | None
+    work_per_cycle: float | None
+    """Done by the air on the section, over ½ρV²c². If it is positive, the air feeds the motion."""
+    lift_rms: float | None
+    moment_rms: float | None
+    reynolds: float | None = None
+    pitch_damping: float | None = None
+    """Ξ = −∮C_M dθ/(πA²), with the moment about the pivot. If it is negative, the air feeds the pitching."""
+    measured_pitch_damping: float | None = None
+    pitch_damping_band: tuple[float, float] | None = None
+    phase_deg: Array | None = field(repr=False)
+    time: Array = field(repr=False)
+    pitch_deg: Array = field(repr=False)
+    plunge: Array = field(repr=False)
+    """Of the pivot, positive down."""
+    alpha_deg: Array = field(repr=False)
+    """The incidence at the quarter chord."""
+    cn: Array = field(repr=False)
+    cc: Array = field(repr=False)
+    cl: Array = field(repr=False)
+    cd: Array = field(repr=False)
+    cm: Array = field(repr=False)
+    """About the quarter chord, wherever the pivot is."""
+    separation: Array = field(repr=False)
+    cl_band: Array | None = field(default=None, repr=False)
+    """Two rows: the lowest and the highest."""
+    cn_band: Array | None = field(default=None, repr=False)
+    cm_band: Array | None = field(default=None, repr=False)
+
+
+def loop_of(trial: Trial, response: Response, members: Sequence[Response] = ()) -> Loop:
+    """`members` are the responses of an ensemble."""
+    model, speed, motion, measurement = trial
+    lift, moment = targets(measurement) if measurement else (None, None)
+    keys: dict[str, Any] = dict.fromkeys(("reduced_frequency", "work_per_cycle", "phase_deg"))
+    time = response.at
+    if isinstance(motion, Sinusoid):
+        time = response.at / motion.frequency_rad_s
+        keys = _damping_keys(trial, motion, [response, *members]) | {
+            "reduced_frequency": float(f"{motion.frequency_rad_s * model.setting.semichord / speed:.12g}"),
+            "work_per_cycle": work_per_cycle(model, motion, response),
+            "phase_deg": np.degrees(response.at).round(9),
+        }
+    for name in BANDED_LOADS if members else ():
+        values = np.array([each.load(name) for each in (response, *members)])
+        keys[f"{name}_band"] = np.array([values.min(axis=0), values.max(axis=0)])
+    keys |= {name: response.load(name).copy() for name in LOADS}
+    pitch, plunge = motion.position(time)
+    return Loop(
+        file=measurement.path.name if measurement else None,
+        mach=model.mach(speed),
+        reynolds=model.reynolds(speed) if any(row.reynolds for row in model.setting.airfoil.table) else None,
+        lift_rms=lift.rms(response) if lift else None,
+        moment_rms=moment.rms(response) if moment else None,
+        time=time + measurement.at[0] if measurement and not measurement.is_loop else time,
+        pitch_deg=np.degrees(pitch),
+        plunge=plunge,
+        alpha_deg=np.degrees(response.load("incidence")),
+        **keys,
+    )
+
+
+def _damping_keys(trial: Trial, motion: Sinusoid, cycles: list[Response]) -> dict[str, Any]:
+    if not motion.amplitude:
+        return {}
+    lever = motion.axis_offset / (2.0 * trial.model.setting.semichord)
+    target = trial.measurement and damping_target(trial.measurement, lever)
+    values = [target.of(each) if target else pitch_damping(each, motion.amplitude, lever) for each in cycles]
+    return {
+        "pitch_damping": values[0],
+        "measured_pitch_damping": target.measured if target else None,
+        "pitch_damping_band": (min(values), max(values)) if len(values) > 1 else None,
+    }
+
+
+def scored_damping(loops: Sequence[Loop]) -> DampingScore | None:
+    pairs = [
+        (loop.pitch_damping, loop.measured_pitch_damping)
+        for loop in loops
+        if loop.pitch_damping is not None and loop.measured_pitch_damping is not None
+    ]
+    return damping_score(pairs) if pairs else None
+
+
+def describe_damping(loops: Sequence[Loop]) -> str:
+    if len(loops) == 1:
+        own, measured, band = (getattr(loops[0], key) for key in _DAMPING_KEYS)
+        if own is None:
+            return ""
+        spread = f" (90 % band {band[0]:+.3g} to {band[1]:+.3g})" if band else ""
+        return (
+            f"Pitch damping Ξ {own:+.3g}{spread}{'' if measured is None else f'; measured {measured:+.3g}'}."
+        )
+    if not (score := scored_damping(loops)):
+        return ""
+    words = (
+        f"Pitch damping Ξ: mean error {score.error:.3f}. It is negative for {score.found} of the "
+        f"{score.unstable} loops that were unstable, and for {score.false_alarms} of the {score.stable} "
+        "that were stable."
+    )
+    held = [
+        band[0] <= measured <= band[1]
+        for _, measured, band in ([getattr(loop, key) for key in _DAMPING_KEYS] for loop in loops)
+        if band and measured is not None
+    ]
+    return f"{words} The 90 % band holds {sum(held)} of {len(held)}." if held else words
+
+
+_DAMPING_KEYS = ("pitch_damping", "measured_pitch_damping", "pitch_damping_band")
