@@ -25,7 +25,7 @@ from aeroelastic.aero.low_speed.constants import LowSpeedConstants
 from aeroelastic.aero.low_speed.defaults import Default, Defaults, abrupt_share, camber_relief
 from aeroelastic.aero.low_speed.fitting import DELAY, LowSpeedRules
 from aeroelastic.solvers.ensemble import drawn_ensemble
-from aeroelastic.solvers.fitting.calibrate import PULL, RowChanges
+from aeroelastic.solvers.fitting.calibrate import RowChanges
 from aeroelastic.solvers.fitting.evaluator import evaluator_for
 from aeroelastic.solvers.fitting.optimum import LoopCost, optimum
 from studies.stall_data import AIRFOILS, paired
@@ -69,12 +69,12 @@ DAMPING_WEIGHT = 2.5
 PULL_TO_START, PULL_TOGETHER = 1.0, 5.0
 """On the shares of each range, and on the difference between gentle and abrupt stall."""
 ROUGH_ITERATIONS = 5
-OWN_LOOPS = 20
+OWN_LOOPS, OWN_PULL = 20, 3.0
 """Each set is also calibrated alone, on about this many loops, to see how far it strays from the defaults."""
-SPREAD_FACTOR = 1.15
+SPREAD_FACTOR = 1.1
 """On those spreads, so that the band holds the damping of about nine loops in ten."""
-OWN_SPREADS = {"pitch_damping_share": 0.15, "delay_mach": 0.15, "sonic_advance_deg": 1.0}
-"""The first spans the loops in attached flow. The others are guesses: only one airfoil was tested past Mach 0.2."""
+OWN_SPREADS = {"pitch_damping_share": 0.14, "delay_mach": 0.15, "sonic_advance_deg": 1.0}
+"""The first spans the loops in attached flow. The others are guesses: one airfoil alone passed Mach 0.2."""
 
 
 @cache
@@ -171,7 +171,7 @@ def find_defaults(names, stored, afresh):
 def strays(name):
     """How far a set's own calibration moves each constant from the shipped defaults."""
     costs = [LoopCost(cost.loop, 1.0, DAMPING_WEIGHT) for cost in costs_of(name)]
-    shares = RowChanges(CALIBRATED).optimum(costs[:: max(len(costs) // OWN_LOOPS, 1)], 10.0 * PULL).unknowns
+    shares = RowChanges(CALIBRATED).optimum(costs[:: max(len(costs) // OWN_LOOPS, 1)], OWN_PULL).unknowns
     return shares * [each.width for each in CALIBRATED]
 
 
@@ -182,7 +182,9 @@ def fitted_sets(left_out):
 def with_spreads(left_out, defaults):
     spreads = SPREAD_FACTOR * np.sqrt(np.mean([strays(name) ** 2 for name in fitted_sets(left_out)], axis=0))
     pairs = zip(defaults.constants.items(), spreads, strict=True)
-    return defaults._replace(constants={key: each._replace(spread=OWN_SPREADS.get(key, spread)) for (key, each), spread in pairs})
+    return defaults._replace(
+        constants={key: each._replace(spread=OWN_SPREADS.get(key, spread)) for (key, each), spread in pairs}
+    )
 
 
 def read_table():

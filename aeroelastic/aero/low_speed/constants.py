@@ -54,6 +54,7 @@ class LowSpeedConstants(ModelConstants):
     t_reattachment: _Lag | None = None
     t_growth: _Lag = 1.0
     overdue_shift_deg: _Shift = 7.5
+    overdue_hold: Annotated[Number, Field(ge=0, le=1)] = 0.0
     lingering_shift_deg: _Shift = 7.5
     hysteresis_deg: _Shift = 0.0
     t_moment_attached: _Lag | None = None

@@ -21,6 +21,8 @@ from aeroelastic.aero.low_speed.defaults import DEFAULTS, Defaults, abrupt_share
 from aeroelastic.aero.low_speed.model import dynamic_parameters, has_memory
 
 DELAY = "stall_delay_deg"
+SWITCHED_ON = {"overdue_hold": 1.0}
+"""A part of the equations that only files of release 1.0 lack."""
 
 
 def _by_factors(key: str, low: float, high: float, by_row: bool = False) -> CalibratedConstant:
@@ -36,7 +38,7 @@ class LowSpeedRules(SmoothFitRules):
         _by_factors("delay_mach", 0.15, 0.5),
         _by_factors("onset_rate", 0.001, 0.05),
         _by_factors("t_incidence", 0.5, 8.0),
-        CalibratedConstant("t_pitch", -3.0, 6.0),
+        CalibratedConstant("t_pitch", -3.0, 6.0, by_row=True),
         _by_factors("t_onset", 0.5, 6.0),
         _by_factors("t_attached", 0.5, 20.0),
         _by_factors("t_stalled", 0.5, 15.0),
@@ -75,6 +77,9 @@ class LowSpeedRules(SmoothFitRules):
         self.defaults = defaults
         self.spreads = {key: each.spread for key, each in defaults.constants.items()}
 
+    def keys_used(self) -> list[str]:
+        return [key for key in super().keys_used() if key not in SWITCHED_ON]
+
     def from_polar(self, polar: GivenPolar, curves: SteadyCurves) -> dict[str, Estimate]:
         sides = {"stall_deg": (1.0, curves.positive), "negative_stall_deg": (-1.0, curves.negative)}
         found = {
@@ -86,7 +91,7 @@ class LowSpeedRules(SmoothFitRules):
         return found | {key: Estimate(value, DEFAULT) for key, value in defaults.items()}
 
     def default_constants(self, abruptness: float, relief: float, reynolds: float | None) -> dict[str, float]:
-        share, constants = abrupt_share(abruptness), {}
+        share, constants = abrupt_share(abruptness), dict(SWITCHED_ON)
         for each in self.calibrated:
             gentle, abrupt, _ = self.defaults.constants[each.key]
             constants[each.key] = each.moved(gentle, share * each.change(gentle, abrupt))

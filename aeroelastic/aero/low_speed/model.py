@@ -43,6 +43,9 @@ MEMORY, RETREAT = range(10, 12)
 # These serve every airfoil: calibrating them gained nothing on loops that were left out.
 MEMORY_LEAD, MEMORY_WIDTH = radians(1.4), radians(0.5)
 RETREAT_ANGLE, RESTING_RATE = radians(1.0), 1e-4
+HOLD_MARGIN, HOLD_WIDTH = radians(0.8), radians(2.0)
+MEASURED_DEPTH = radians(12.0)
+"""About as far past the onset as the loops behind the defaults go."""
 SHEDDING_ARM = 0.2
 STALLED_WAVE_DAMPING, ATTACHED_WAVE_DAMPING = 0.25, 0.625
 SHARP_REVERSAL = 0.3
@@ -65,6 +68,7 @@ class Parameters(Record):
     memory_delay: float
     reattachment_delay: float
     overdue_shift: float
+    overdue_hold: float
     lingering_shift: float
     hysteresis: float
     onset_rate: float
@@ -192,7 +196,9 @@ def kernel(
     guards[0] = lagged_rate / p.onset_rate * max(unsteadiness - SHARP_REVERSAL, 0.0)
 
     # The polar is read at a lower angle while stall is overdue, and a higher one while it lingers.
-    shift += _blend(p.overdue_shift, p.lingering_shift, stall) * (stall - _stall_at(p, past_onset))
+    excess = past_onset + HOLD_MARGIN - p.overdue_shift
+    overdue_shift = p.overdue_shift + p.overdue_hold * (excess + sqrt(excess**2 + HOLD_WIDTH**2)) / 2.0
+    shift += _blend(overdue_shift, p.lingering_shift, stall) * (stall - _stall_at(p, past_onset))
     targets = ratios_at(p.curves, lagged + side.sign * side.scale * shift)
     force_rate = travel_rate / _blend(p.t_attached, p.t_stalled, lagged_stall)
     moment_rate = travel_rate / _blend(p.t_moment_attached, p.t_moment_stalled, lagged_stall)
@@ -221,7 +227,9 @@ def kernel(
     cn += lagged_stall * p.stalled_lead * lead
     cm += p.cm0 + moment * circulatory + flow.cm - p.vortex_moment * vortex - SHEDDING_ARM * shed
     cm -= separated * p.lead_moment * lead + p.overshoot_arm * overshoot
-    cm -= lagged_stall * (p.stalled_lead_moment * lead + p.stalled_rate_moment * pitch_rate)
+    # This term feeds slow motions, so it is not carried into deeper stall than it was found in.
+    stalled_lead_moment = p.stalled_lead_moment / (1.0 + (past_onset / MEASURED_DEPTH) ** 4)
+    cm -= lagged_stall * (stalled_lead_moment * lead + p.stalled_rate_moment * pitch_rate)
     cc = chord * circulatory * flow.effective + cn * p.zero_lift_tangent
     point = point_from_ratio(normal)
     return resolve_forces(

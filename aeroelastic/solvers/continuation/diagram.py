@@ -198,7 +198,9 @@ class Diagram:
         ):
             return
         if len(self.families) >= MOST_BRANCHES:
-            self.notes.append(f"The diagram is not complete: it holds the most branches allowed, {MOST_BRANCHES}.")
+            self.notes.append(
+                f"The diagram is not complete: it holds the most branches allowed, {MOST_BRANCHES}."
+            )
             return
         size = float(features[2:-1].sum())
         guess = np.append(state.y / self._shooter.scales, [-np.log(settled.frequency_hz), settled.speed])

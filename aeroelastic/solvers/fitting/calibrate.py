@@ -14,9 +14,9 @@ from aeroelastic.solvers.ensemble import drawn_ensemble
 from aeroelastic.solvers.fitting.evaluator import LoopEvaluator, evaluator_for
 from aeroelastic.solvers.fitting.optimum import LoopCost, Optimum, optimum
 
-PULL = 0.3
+PULL = 0.1
 """Moving a constant across its whole range must gain this much in the sum of the loops' weighted errors."""
-EVIDENCE, INDEPENDENT_LOOPS = 10.0, 5.0
+EVIDENCE, INDEPENDENT_LOOPS = 1.5, 5.0
 """How firmly the loops hold the ensemble. The model's own errors recur from loop to loop, so more loops than
 this narrow it little. The first is set so that the band holds the damping of loops left out."""
 
