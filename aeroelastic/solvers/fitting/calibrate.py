@@ -16,6 +16,8 @@ from aeroelastic.solvers.fitting.optimum import LoopCost, Optimum, optimum
 
 PULL = 0.1
 """Moving a constant across its whole range must gain this much in the sum of the loops' weighted errors."""
+ROW_PULL_FACTOR = 5.0
+"""A row may have only a loop or two, which must not set it far apart from its neighbours."""
 EVIDENCE, INDEPENDENT_LOOPS = 1.5, 5.0
 """How firmly the loops hold the ensemble. The model's own errors recur from loop to loop, so more loops than
 this narrow it little. The first is set so that the band holds the damping of loops left out."""
@@ -53,7 +55,8 @@ class RowChanges:
     def optimum(self, costs: Sequence[LoopCost], pull: float = PULL) -> Optimum:
         """Starting from the loops' own constants, and drawn back to them."""
         lower, upper = self._bounds([each.loop.constants for each in costs])
-        return optimum(costs, self, (lower, upper), pull * np.eye(lower.size), np.zeros(lower.size))
+        pulls = np.where(np.arange(lower.size) < len(self.free), pull, ROW_PULL_FACTOR * pull)
+        return optimum(costs, self, (lower, upper), np.diag(pulls), np.zeros(lower.size))
 
 
 def calibrated(airfoil: Airfoil, loops: Sequence[Measurement]) -> Airfoil:
