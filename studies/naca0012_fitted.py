@@ -1,6 +1,6 @@
-"""Make the shipped airfoil `naca0012-fitted` from NASA's four steady polars and 44 loops.
+"""Make the shipped airfoil `naca0012-fitted` from NASA's four steady polars and 44 loops, and Glasgow's 54.
 
-The Glasgow loops and ramps are kept out, so that they can test it.
+NASA's slow runs all pitch briskly, so only Glasgow's show a slow stall. Its ramps are kept out, as a test.
 """
 
 from dataclasses import replace
@@ -11,12 +11,12 @@ from studies.stall_data import measured, polar_files
 
 SOURCE = (
     "Fitted to the measurements of McAlister, Pucci, McCroskey and Carr, NASA TM-84245 (1982), "
-    "as traced by L. Pancini dos Santos"
+    "as traced by L. Pancini dos Santos, and to the University of Glasgow's dynamic stall database"
 )
 
 result = ae.fit(
     polar_files("naca0012-low-mach"),
-    loops=[measured("naca0012-low-mach"), measured("naca0012-m030")],
+    loops=[measured(f"naca0012-{name}") for name in ("low-mach", "m030", "glasgow")],
     symmetric=True,
     name="naca0012-fitted",
 )

@@ -122,7 +122,7 @@ def limit_cycle():
     choices = [("naca0012", CLASSIC), ("naca0012-fitted", LOW_SPEED)]
     for index, (airfoil, aero) in enumerate(choices):
         case = ae.load_case("wind-tunnel").updated({"aero.airfoil": airfoil, "aero.model": aero})
-        result = ae.sweep(case, speeds=np.arange(13.0, 22.01, 0.25), tolerance=1e-6)
+        result = ae.sweep(case, speeds=np.arange(13.0, 22.01, 0.5), tolerance=1e-6)
         print(f"{airfoil}: flutter at {result.flutter_speed:.2f} m/s")
         simple, other = [], []
         for point in result.points:

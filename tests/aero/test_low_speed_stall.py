@@ -178,3 +178,11 @@ def test_a_very_slow_cycle_returns_the_polar():
     alpha, cl, _, cm = np.transpose(airfoil.table[0].polar)
     assert loop.cl == pytest.approx(np.interp(loop.alpha_deg, alpha, cl), abs=0.005)
     assert loop.cm == pytest.approx(np.interp(loop.alpha_deg, alpha, cm), abs=0.001)
+
+
+def test_an_abrupt_stall_reattaches_late_even_in_slow_motion():
+    # Glasgow's NACA 0012 at k = 0.01 regains its lift about 3° below its steady stall, at 14°.
+    motion = {"mach": 0.11, "reduced_frequency": 0.002, "mean_deg": 14, "amplitude_deg": 8}
+    (loop,) = ae.loads(airfoil="naca0012-fitted", **motion).loops
+    stalled, rising = loop.separation < 0.4, np.cos(np.radians(loop.phase_deg)) > 0
+    assert 1.5 < loop.alpha_deg[stalled & rising].min() - loop.alpha_deg[stalled & ~rising].min() < 5.0

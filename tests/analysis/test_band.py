@@ -64,9 +64,8 @@ def test_the_band_leaves_the_result_itself_alone():
 
 
 def test_every_member_keeps_the_polar():
-    keys = {"mach": 0.1, "reduced_frequency": 2e-5, "amplitude_deg": 20.0}
-    (loop,) = ae.loads(airfoil=gentle(), band=True, **keys).loops
-    assert np.ptp(loop.cl_band, axis=0).max() < 0.01
+    (loop,) = ae.loads(airfoil=gentle(), band=True, mach=0.1, mean_deg=18.0, step_deg=0.0).loops
+    assert np.ptp(loop.cl_band) < 1e-6
 
 
 def test_the_band_of_the_flutter_speed_spans_the_members(tmp_path):

@@ -70,7 +70,8 @@ def test_known_constants_come_back_on_each_side(polar):
 @pytest.mark.parametrize(("aero", "allowed"), [("low-speed-stall", 0.004), ("beddoes-leishman", 0.012)])
 def test_a_very_slow_cycle_returns_the_polar(polar, aero, allowed):
     airfoil = ae.fit(polar(), aero=aero).airfoil
-    (loop,) = ae.loads(airfoil=airfoil, mach=0.1, reduced_frequency=1e-4, mean_deg=2, amplitude_deg=24).loops
+    # The static hysteresis of `low-speed-stall` fades only below a reduced pitch rate of 10⁻⁴.
+    (loop,) = ae.loads(airfoil=airfoil, mach=0.1, reduced_frequency=3e-5, mean_deg=2, amplitude_deg=24).loops
     expected = columns(loop.alpha_deg)
     # The classic model reattaches δα1 late however slow the cycle, so only its way into stall counts.
     rows = (

@@ -79,11 +79,11 @@ def test_calibration_leaves_the_models_own_parameters_alone(polar, tmp_path, mon
     airfoil = ae.fit(polar).airfoil
     loop = read_measurements(made_loops(tmp_path / "loops", airfoil))[0]
     model = evaluator.model_for(airfoil)
-    monkeypatch.setattr(evaluator, "model_for", lambda _: model)
-    before, one = evaluator.cycle_of(model, loop).load("cl"), evaluator.evaluator_for(airfoil, loop)
+    monkeypatch.setattr(evaluator, "model_for", lambda *_: model)
+    before, one = evaluator.cycle_of(airfoil, loop).load("cl"), evaluator.evaluator_for(airfoil, loop)
     changed = one.run(one.constants | {"stall_delay_deg": 1.0}).load("cl")
     assert np.abs(changed - one.run(one.constants).load("cl")).max() > 0.05
-    assert np.array_equal(evaluator.cycle_of(model, loop).load("cl"), before)
+    assert np.array_equal(evaluator.cycle_of(airfoil, loop).load("cl"), before)
 
 
 class LaterConstants(ModelConstants):

@@ -13,6 +13,28 @@ _Gain = Annotated[Number, Field(ge=-30, le=30)]
 _Shift = Annotated[Number, Field(ge=0, le=30)]
 _StallAngle = Annotated[Number, Field(ge=0.5, le=60)]
 
+_NEUTRAL = {
+    "onset_width_deg": 2.5,
+    "sonic_advance_deg": 0.0,
+    "memory_delay_deg": 0.0,
+    "t_memory": 10.0,
+    "t_unsteadiness": 8.0,
+    "t_growth": 1.0,
+    "overdue_shift_deg": 7.5,
+    "overdue_hold": 0.0,
+    "lingering_shift_deg": 7.5,
+    "hysteresis_deg": 0.0,
+    "t_vortex": 4.2,
+    "slow_vortex": 0.0,
+    "late_vortex": 0.0,
+    "stalled_lead": 0.0,
+    "lead_moment": 0.36,
+    "stalled_lead_moment": 0.0,
+    "stalled_rate_moment": 0.0,
+    "pitch_damping_share": 1.0,
+    "viscous_lead": 0.0,
+}
+"""For the keys that release 1.0 did not have: the values that give its equations."""
 _STAND_INS = {"t_reattachment": "t_onset", "t_moment_attached": "t_attached", "t_moment_stalled": "t_stalled"}
 
 
@@ -46,31 +68,32 @@ class LowSpeedConstants(ModelConstants):
     separated_lead: _Gain = 0.425
     separated_rate_lift: _Gain = 1.22
     overshoot_arm: _Gain = 0.0528
-    onset_width_deg: Annotated[Number, Field(ge=0.2, le=30)] = 2.5
-    sonic_advance_deg: _Gain = 0.0
-    memory_delay_deg: _Shift = 0.0
-    t_memory: _Lag = 10.0
-    t_unsteadiness: _Lag = 8.0
+    onset_width_deg: Annotated[Number, Field(ge=0.2, le=30)] | None = None
+    sonic_advance_deg: _Gain | None = None
+    memory_delay_deg: _Shift | None = None
+    t_memory: _Lag | None = None
+    t_unsteadiness: _Lag | None = None
     t_reattachment: _Lag | None = None
-    t_growth: _Lag = 1.0
-    overdue_shift_deg: _Shift = 7.5
-    overdue_hold: Annotated[Number, Field(ge=0, le=1)] = 0.0
-    lingering_shift_deg: _Shift = 7.5
-    hysteresis_deg: _Shift = 0.0
+    t_growth: _Lag | None = None
+    overdue_shift_deg: _Shift | None = None
+    overdue_hold: Annotated[Number, Field(ge=0, le=1)] | None = None
+    lingering_shift_deg: _Shift | None = None
+    hysteresis_deg: _Shift | None = None
     t_moment_attached: _Lag | None = None
     t_moment_stalled: _Lag | None = None
-    t_vortex: _Lag = 4.2
-    slow_vortex: Annotated[Number, Field(ge=0, le=2)] = 0.0
-    late_vortex: _Gain = 0.0
-    stalled_lead: _Gain = 0.0
-    lead_moment: _Gain = 0.36
-    stalled_lead_moment: _Gain = 0.0
-    stalled_rate_moment: _Gain = 0.0
-    pitch_damping_share: Annotated[Number, Field(ge=0, le=3)] = 1.0
-    viscous_lead: _Gain = 0.0
+    t_vortex: _Lag | None = None
+    slow_vortex: Annotated[Number, Field(ge=0, le=2)] | None = None
+    late_vortex: _Gain | None = None
+    stalled_lead: _Gain | None = None
+    lead_moment: _Gain | None = None
+    stalled_lead_moment: _Gain | None = None
+    stalled_rate_moment: _Gain | None = None
+    pitch_damping_share: Annotated[Number, Field(ge=0, le=3)] | None = None
+    viscous_lead: _Gain | None = None
 
     def filled(self, row: Mapping[str, float]) -> dict[str, float]:
         numbers = super().filled(row)
+        numbers |= {key: value for key, value in _NEUTRAL.items() if getattr(self, key) is None}
         numbers |= {key: getattr(self, key) or numbers[other] for key, other in _STAND_INS.items()}
         if self.stall_deg is None:
             slope = row["cn_alpha_per_deg"]
