@@ -141,9 +141,15 @@ def heavy_section_amplitude(airfoil, frequency, mean_deg):
         pitch={"frequency_rad_s": frequency * speed / semichord},
         aero={"airfoil": airfoil},
     )
-    run = ae.simulate(case, speed, pitch_deg=11.0, integrator="compiled", tolerance=1e-6, history=False)
-    assert run.motion == "periodic", run
-    return run.pitch_amplitude_deg
+    amplitude = 11.0
+    for _ in range(3):  # The air changes so heavy a swing slowly, and one run may not be enough.
+        run = ae.simulate(
+            case, speed, pitch_deg=amplitude, integrator="compiled", tolerance=1e-6, history=False
+        )
+        amplitude = run.pitch_amplitude_deg
+        if run.motion == "periodic":
+            return amplitude
+    raise RuntimeError(f"{run}")
 
 
 def cycles():

@@ -30,6 +30,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_POLARS_DRAWN, MOST_DEFAULTS_NAMED = 4, 15
+GENTLE_STALL = 0.25
+GENTLE_STALL_NOTE = (
+    "It stalls gently, so expect little stall flutter. A computed polar often stalls more gently than the "
+    "real section."
+)
 _OF_ONE_LOOP = ("file", "pitch_damping", "measured_pitch_damping")
 DRAWN_DEG: Array = np.linspace(-30.0, 30.0, 241)
 
@@ -101,6 +106,8 @@ class FitResult(Result):
                 errors.left_out_lift_rms, errors.left_out_moment_rms, errors.left_out_damping_error
             ):
                 lines += [f"On loops left out, which is the error to expect: {left_out}."]
+        if not self.loops and min(row.stall_abruptness or 0.0 for row in fitted) < GENTLE_STALL:
+            lines.append(GENTLE_STALL_NOTE)
         return "\n".join([*lines, self._default_note(110)])
 
     def _default_note(self, width: int) -> str:

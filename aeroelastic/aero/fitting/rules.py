@@ -69,6 +69,8 @@ class FitRules:
     """A model's part in fitting. Constants go by their full keys."""
 
     calibrated: ClassVar[tuple[CalibratedConstant, ...]] = ()
+    damping_weight: ClassVar[float] = 0.05
+    """Against the lift's error. Pressing a model to damping that it cannot give only spoils its lift."""
     spreads: Mapping[str, float] = {}
     """The standard deviation of each one's change from airfoil to airfoil. Without them there is no band."""
     poor_fit_remedy: ClassVar[str] = "Look at the figure"

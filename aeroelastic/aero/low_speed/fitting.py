@@ -30,6 +30,7 @@ def _by_factors(key: str, low: float, high: float, by_row: bool = False) -> Cali
 
 
 class LowSpeedRules(SmoothFitRules):
+    damping_weight = 0.3
     # No lag is shorter than 0.5, which the fixed steps of calibration could not follow.
     calibrated = (
         CalibratedConstant("onset_offset_deg", -4.0, 7.0, by_row=True),

@@ -61,7 +61,8 @@ class RowChanges:
 
 def calibrated(airfoil: Airfoil, loops: Sequence[Measurement]) -> Airfoil:
     """The airfoil with the dynamic constants of its model fitted to these loops, and their ensemble."""
-    rules, costs = rules_of(airfoil.model), [LoopCost(evaluator_for(airfoil, loop)) for loop in loops]
+    rules = rules_of(airfoil.model)
+    costs = [LoopCost(evaluator_for(airfoil, loop), 1.0, rules.damping_weight) for loop in loops]
     changes = RowChanges(rules.calibrated, len(airfoil.table))
     unknowns, _, information = changes.optimum(costs)
     rows = tuple(

@@ -17,7 +17,6 @@ from aeroelastic.solvers.prescribed.damping import CLEAR_DAMPING
 
 LOAD_WEIGHTS = (1.0, 4.0)
 """Of the lift's and the moment's RMS errors. The moment's are typically a quarter of the lift's."""
-DAMPING_WEIGHT = 0.3
 NEUTRAL_FACTOR, UNSTABLE_FACTOR, NEUTRAL_DAMPING = 6.0, 2.5, -0.01
 """In stall the damping counts most where it is about to change sign, since that decides the limit cycle."""
 LOAD_NOISE, DAMPING_NOISE = 1e-4, 0.015
@@ -46,8 +45,8 @@ class LoopCost:
     def __init__(
         self,
         loop: LoopEvaluator,
-        weight: float = 1.0,
-        damping_weight: float = DAMPING_WEIGHT,
+        weight: float,
+        damping_weight: float,
         even: bool = False,
     ) -> None:
         """`even` weighs the damping alike in every loop, which makes the cost smoother."""
