@@ -17,8 +17,8 @@ from aeroelastic.files.measurements import read_measurement
 from aeroelastic.plots.style import GREY, new_figure, paper_style, points
 from aeroelastic.solvers.ensemble import members_of
 from aeroelastic.solvers.fitting.calibrate import calibrated
-from aeroelastic.solvers.fitting.evaluator import evaluator_for, loop_damping
-from aeroelastic.solvers.prescribed.damping import damping_score
+from aeroelastic.solvers.fitting.evaluator import evaluator_for
+from aeroelastic.solvers.prescribed.damping import damping_score, damping_target
 from studies.stall_data import AIRFOILS, CYCLES, POLARS, in_words, loop_folder, paired, polar_files
 from studies.stall_defaults import airfoil_with, read_table
 
@@ -178,7 +178,7 @@ def attached():
                 plate = ae.loads(
                     airfoil=airfoil, aero="beddoes-leishman-linear", measured=loop.path, options=options
                 )
-                truth = loop_damping(loop).measured
+                truth = damping_target(loop).measured
                 rows.append(
                     [truth / (pi * k / 2.0), 1.0 + (truth - plate.loops[0].pitch_damping) / (pi * k / 2.0)]
                 )

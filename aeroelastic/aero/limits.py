@@ -1,7 +1,7 @@
 """Where each model holds."""
 
 from collections.abc import Iterable
-from math import degrees, pi, radians
+from math import degrees, pi, prod, radians
 from typing import NamedTuple
 
 from aeroelastic.aero.airfoil import stall_angles
@@ -128,13 +128,13 @@ def _mach(model: Model, machs: list[float]) -> list[str]:
 
 def _reynolds(model: Model, speeds: list[float]) -> list[str]:
     airfoil, met = model.setting.airfoil, model.reynolds(max(speeds))
-    stated = [row.reynolds for row in airfoil.table if row.reynolds]
-    if not (model.has_stall and model.uses_constants and stated and met):
+    if not (model.has_stall and model.uses_constants and met and all(row.reynolds for row in airfoil.table)):
         return []
-    if min(stated) / REYNOLDS_MARGIN <= met <= max(stated) * REYNOLDS_MARGIN:
+    shares = airfoil.index.shares(model.mach(max(speeds)), met)
+    used = prod((airfoil.table[row].reynolds or met) ** share for row, share in shares.items())
+    if 1.0 / REYNOLDS_MARGIN <= met / used <= REYNOLDS_MARGIN:
         return []
-    nearest = min(stated) if met < min(stated) else max(stated)
     return [
-        f"The Reynolds number is {met:.2g}, and the nearest polar of '{airfoil.name}' is for {nearest:.2g}. "
-        "Stall depends on it: fit a polar from a nearer one."
+        f"The Reynolds number is {met:.2g}, and at this speed the polar of '{airfoil.name}' is for "
+        f"{used:.2g}. Stall depends on it: fit a polar from a nearer one."
     ]

@@ -90,6 +90,8 @@ class SweepResult(Result):
             widest = max(banded, key=lambda each: band_width(each.bands[key]))
             amplitudes = band_in_words(widest.bands[key], "°" if principal.angular else " m", "to unbounded")
             parts.append(f"widest at {widest.speed:g} m/s, with a {principal.name} amplitude of {amplitudes}")
+        if unsettled := sum(each.motion == "unsettled" for each in banded):
+            parts.append(f"{unsettled} of its {len(banded)} points had not settled")
         return [f"90 % band: {'; '.join(parts)}."] if parts else []
 
     def _figure(self) -> "Figure":
@@ -163,16 +165,21 @@ def with_sweep_band(result: SweepResult, plan: Plan, jobs: int) -> SweepResult:
         notes = (*result.warnings, "Interrupted before the band was found.")
         raise Interrupted(replace(result, warnings=notes)) from None
     alike = list(zip(*(each.points for each in (result, *members)), strict=True))
-    doubtful = sum(point.motion in (None, "unsettled") for points in alike for point in points[1:])
-    note = (
-        f"Of the band's {len(members) * len(alike)} runs, {doubtful} failed or did not settle. "
-        "An unsettled one counts with its last amplitude."
+    motions = [point.motion for points in alike for point in points[1:]]
+    outcomes = {
+        "unsettled": "did not settle, and count with their last amplitude",
+        None: "failed, and are left out",
+    }
+    notes = tuple(
+        f"Of the band's {len(motions)} runs, {motions.count(motion)} {words}."
+        for motion, words in outcomes.items()
+        if motion in motions
     )
     return replace(
         result,
         warnings=(
             *result.warnings,
-            *[note] * bool(doubtful),
+            *notes,
             *band_warnings(result.case.aero.airfoil, result.aero),
         ),
         settings={**result.settings, "band": True},

@@ -10,7 +10,7 @@ import numpy as np
 from aeroelastic.arrays import Array
 from aeroelastic.errors import InputError
 from aeroelastic.files.output import PathLike
-from aeroelastic.files.quantities import AIRFOIL, ALPHA, LOADS, MACH, REYNOLDS
+from aeroelastic.files.quantities import AIRFOIL, ALPHA, LOADS, MACH, REYNOLDS, whole_reynolds
 from aeroelastic.files.table import DEGREES, METRES, SECONDS, NumberTable, Quantity, read_table
 
 MOST_FILES = 5000
@@ -112,7 +112,7 @@ def read_measurement(path: PathLike) -> Measurement:
     conditions = (
         table.text(AIRFOIL),
         _within(table, MACH, 0, 1),
-        table.number(REYNOLDS),
+        whole_reynolds(table.number(REYNOLDS)),
         _within(table, _CHORD, 0, 1000),
         _within(table, _PIVOT, -10, 10),
     )

@@ -15,3 +15,8 @@ LOADS = (
 AIRFOIL = Quantity("airfoil", ("aerofoil",), None)
 MACH = Quantity("mach", ("mach number", "ma"))
 REYNOLDS = Quantity("reynolds", ("reynolds number", "re"))
+
+
+def whole_reynolds(stated: float | None) -> float | None:
+    """Tables often give it in millions, and no airfoil is tested below a hundred."""
+    return (stated * 1e6 if stated < 100.0 else stated) if stated and stated > 0.0 else None

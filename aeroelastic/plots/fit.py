@@ -43,7 +43,7 @@ def draw_fit(title: str, polars: Sequence[PolarDrawing], loops: Sequence[LoopDra
         for index, polar in enumerate(polars):
             _draw_polar(axes[panel], name, polar, index)
         axes[panel].set(xlabel=_INCIDENCE, ylabel=_LABELS[name])
-    axes["A"].legend(loc="upper left", fontsize=7)
+    axes["A"].legend(loc="lower right", fontsize=7)
     for panels, loop in zip(("EF", "GH"), loops, strict=False):
         for panel, name in zip(panels, (loop.lift, "cm"), strict=True):
             if name in loop.given:
@@ -62,6 +62,9 @@ def _draw_polar(axes: Axes, name: str, polar: PolarDrawing, index: int) -> None:
         style = points(index, filled=False)
         style.update(markersize=2.8, markeredgewidth=0.5)
         axes.plot(
-            polar.given["alpha_deg"][shown], polar.given[name][shown], label=f"{polar.label}, given", **style
+            polar.given["alpha_deg"][shown],
+            polar.given[name][shown],
+            label=None if index else "given",
+            **style,
         )
-    axes.plot(polar.model["alpha_deg"], polar.model[name], label=f"{polar.label}, fitted", **line(index))
+    axes.plot(polar.model["alpha_deg"], polar.model[name], label=polar.label, **line(index))

@@ -66,7 +66,9 @@ def draw_loops(drawings: Sequence[Drawing], title: str, dampings: Sequence[Dampi
     layout = ";".join(cells[row * width : (row + 1) * width] for row in range(rows))
     top = "012345"[: min(width, panel_count(dampings))]
     if top:
-        layout = "".join(top[column * len(top) // width] for column in range(width)) + f";{layout}"
+        # Finer columns, so that both kinds of panel share their rows evenly.
+        below = "".join(cell if cell == ";" else cell * len(top) for cell in layout)
+        layout = "".join(name * width for name in top) + f";{below}"
     figure, axes = new_figure(title, layout, (2.3 * width, 1.0 + 2.2 * rows + 2.6 * bool(top)))
     if top:
         plot_dampings([axes[name] for name in top], dampings)

@@ -70,3 +70,9 @@ def test_a_folder_is_scored_and_drawn_against_amplitude(tmp_path):
     assert ("Amplitude (°)", "Pitch damping Ξ") in [
         (each.get_xlabel(), each.get_ylabel()) for each in figure.axes
     ]
+
+
+def test_another_pivot_for_the_model_leaves_the_measured_damping_as_recorded(tmp_path):
+    path = made_loop(tmp_path / "loop.csv", np.arange(0.0, 360.0, 5.0), 0.2)
+    (loop,) = ae.loads(aero="theodorsen", measured=path, pivot=0.5).loops
+    assert loop.measured_pitch_damping == pytest.approx(0.2, rel=1e-4)

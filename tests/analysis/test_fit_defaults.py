@@ -116,7 +116,7 @@ def test_a_case_far_from_every_polar_is_warned(by_reynolds):
     rig = case(
         "wind-tunnel", {"aero.airfoil": ae.fit(by_reynolds[0]).airfoil, "aero.model": "low-speed-stall"}
     )
-    assert warned(ae.simulate(rig, 5.0, integrator="compiled"), "nearest polar of '0' is for 1.6e+06")
+    assert warned(ae.simulate(rig, 5.0, integrator="compiled"), "polar of '0' is for 1.6e+06")
 
 
 def test_rows_out_of_order_are_refused(by_reynolds):
@@ -128,3 +128,33 @@ def test_the_mach_warning_and_the_template_lead_to_the_low_speed_model(command):
     assert warned(ae.flutter(case("wind-tunnel")), "--aero low-speed-stall")
     assert command("new rig.toml")[0] == 0
     assert model_of(ae.load_case("rig.toml")).name == "low-speed-stall"
+
+
+def test_a_laminar_bubble_s_slope_and_a_low_reynolds_number_are_warned_of(tmp_path):
+    cl = np.clip(0.2 * ANGLES, -0.9, 0.9) * np.where(np.abs(ANGLES) > 10, 0.7, 1.0)
+    result = ae.fit(write(tmp_path / "bubble.csv", {"alpha": ANGLES, "cl": cl}, reynolds=5e4))
+    for each in (result, ae.loads(airfoil=result.airfoil, mach=0.1, step_deg=1)):
+        assert warned(each, "beyond that of any attached flow") and warned(each, "loops from 5e+05 up")
+
+
+def test_a_side_that_has_stalled_by_its_last_row_does_not_break_beyond_it(tmp_path):
+    alpha = np.arange(-10.0, 25.0)
+    cl = np.where(alpha > 13, 1.0, np.maximum(0.1 * alpha, -0.3 + 0.02 * alpha))
+    constants = ae.fit(write(tmp_path / "short.csv", {"alpha": alpha, "cl": cl})).table[0].constants
+    assert constants["negative_stall_deg"] < 10.5
+
+
+def test_a_faster_row_from_a_far_reynolds_number_is_warned_of(tmp_path):
+    files = polars(tmp_path, (12.0, {"mach": 0.19, "reynolds": 2e5}), (16.0, {"mach": 0.21, "reynolds": 4e6}))
+    assert warned(
+        ae.loads(airfoil=ae.fit(files).airfoil, mach=0.2, reynolds=2e5, step_deg=1), "is for 8.9e+05"
+    )
+
+
+def test_a_polar_that_alone_states_no_mach_number_is_named(tmp_path):
+    with pytest.raises(ae.InputError, match=r"1\.csv: states no Mach number"):
+        ae.fit(polars(tmp_path, (12.0, {"mach": 0.05, "reynolds": 1e5}), (16.0, {"reynolds": 1e6})))
+
+
+def test_a_reynolds_number_in_millions_is_read_as_such(tmp_path):
+    assert ae.fit(polars(tmp_path, (12.0, {"reynolds": 0.75}))).table[0].reynolds == 7.5e5

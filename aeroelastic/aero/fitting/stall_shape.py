@@ -24,7 +24,9 @@ class StallShape(NamedTuple):
 
 def stall_shape(curves: SteadyCurves, sign: float) -> StallShape:
     """From the lift alone, which is all that many polars give reliably in stall."""
-    latest = (curves.positive if sign > 0.0 else curves.negative).stall + LATEST_DEG
+    own, other = (curves.positive, curves.negative)[:: int(sign)]
+    # A side that has stalled within its rows must not break later, on the curves that continue it.
+    latest = min(own.stall + LATEST_DEG, own.end if own.measured else max(own.end, other.end))
     angles = np.arange(0.0, latest + 2.0 * LONGEST_PLATEAU_DEG, STEP_DEG)
     lift = sign * np.interp(curves.line.zero_lift + sign * angles, ALPHA_DEG, curves.loads[:, LIFT])
     # The first peak or plateau counts, since the lift of a thick or a very thin section rises again.

@@ -18,7 +18,7 @@ from aeroelastic.aero.fitting.stall_shape import abruptness, stall_shape
 from aeroelastic.aero.fitting.steady import SteadyCurves
 from aeroelastic.aero.limits import INCOMPRESSIBLE_MACH
 from aeroelastic.aero.low_speed.defaults import DEFAULTS, Defaults, abrupt_share, camber_relief
-from aeroelastic.aero.low_speed.model import dynamic_parameters, has_memory
+from aeroelastic.aero.low_speed.model import dynamic_parameters, has_memory, polar_doubts
 
 DELAY = "stall_delay_deg"
 SWITCHED_ON = {"overdue_hold": 1.0}
@@ -118,7 +118,7 @@ class LowSpeedRules(SmoothFitRules):
         ]
 
     def warnings(self, airfoil: Airfoil, origins: Collection[str]) -> list[str]:
-        lines, fastest = [], airfoil.table[-1].mach
+        lines, fastest = [line for row in airfoil.table for line in polar_doubts(row)], airfoil.table[-1].mach
         if FILE in origins:
             lines.append(
                 "The file's own unsteady constants are kept, "

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import numpy as np
 
 from aeroelastic.aero.air_kernel import NO_RESET, AirEquations, air_kernel
-from aeroelastic.aero.airfoil import Airfoil
+from aeroelastic.aero.airfoil import Airfoil, StallConstants
 from aeroelastic.aero.beddoes_leishman.attached import AttachedParameters, attached_flow, settled_lags
 from aeroelastic.aero.beddoes_leishman.linear import AttachedFlowModel, AttachedFlowOptions
 from aeroelastic.aero.low_speed.attached import LowSpeedLinear, departure_loads, departures
@@ -48,6 +48,7 @@ MEASURED_DEPTH = radians(12.0)
 """About as far past the onset as the loops behind the defaults go."""
 SHEDDING_ARM = 0.2
 STALLED_WAVE_DAMPING, ATTACHED_WAVE_DAMPING = 0.25, 0.625
+STEEPEST_SLOPE_PER_DEG, LEAST_REYNOLDS = 0.14, 1.5e5
 SHARP_REVERSAL = 0.3
 SIGN_WIDTH = radians(3.0)
 
@@ -249,6 +250,22 @@ def dynamic_parameters(constants: Mapping[str, float], mach: float) -> dict[str,
     return values | departures(constants)
 
 
+def polar_doubts(row: StallConstants) -> list[str]:
+    lines = []
+    if row.cn_alpha_per_deg * sqrt(1.0 - row.mach**2) > STEEPEST_SLOPE_PER_DEG:
+        lines.append(
+            f"The polar's lift slope, {row.cn_alpha_per_deg:.3g} per degree, is beyond that of any attached "
+            "flow, as with a laminar bubble. The unsteady loads scale with it, and are not to be trusted. "
+            "Use a polar with tripped transition, or from a higher Reynolds number."
+        )
+    if row.reynolds and row.reynolds < LEAST_REYNOLDS:
+        lines.append(
+            f"The polar's Reynolds number is {row.reynolds:.2g}. 'low-speed-stall' and its band rest on "
+            "loops from 5e+05 up, so check them against loops of your own."
+        )
+    return lines
+
+
 def has_memory(airfoil: Airfoil) -> bool:
     """Files of release 1.0 have no use for the last two states, and keep those that they had."""
     return any(row.numbers["memory_delay_deg"] or row.numbers["hysteresis_deg"] for row in airfoil.table)
@@ -278,6 +295,11 @@ class LowSpeedStall(AttachedFlowModel):
     def own_linear_part(self) -> Model | None:
         departs = any(any(departures(row.numbers).values()) for row in self.setting.airfoil.table)
         return LowSpeedLinear(self.name, self.setting, self.options) if departs else None
+
+    def further_warnings(self, speed: float, reduced_frequency: float) -> list[str]:
+        airfoil = self.setting.airfoil
+        used = airfoil.index.shares(self.mach(speed), self.reynolds(speed))
+        return polar_doubts(airfoil.table[max(used, key=used.__getitem__)])
 
     @classmethod
     def fit_rules(cls) -> "FitRules":

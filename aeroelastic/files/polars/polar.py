@@ -8,6 +8,7 @@ import numpy as np
 
 from aeroelastic.arrays import Array
 from aeroelastic.errors import InputError
+from aeroelastic.files.quantities import whole_reynolds
 
 MOST_ROWS = 20_000
 LARGEST_COEFFICIENT = 100.0
@@ -84,7 +85,15 @@ def checked_polar(
             values = None
         others[name] = values
     return Polar(
-        label, angle, lift, others["cd"], others["cm"], mach, reynolds or None, constants or {}, tuple(notes)
+        label,
+        angle,
+        lift,
+        others["cd"],
+        others["cm"],
+        mach,
+        whole_reynolds(reynolds),
+        constants or {},
+        tuple(notes),
     )
 
 

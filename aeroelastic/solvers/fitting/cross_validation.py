@@ -12,7 +12,8 @@ from aeroelastic.files.measurements import Measurement
 from aeroelastic.parallel import run_together
 from aeroelastic.progress import progress
 from aeroelastic.solvers.fitting.calibrate import calibrated
-from aeroelastic.solvers.fitting.evaluator import cycle_of, loop_damping
+from aeroelastic.solvers.fitting.evaluator import cycle_of
+from aeroelastic.solvers.prescribed.damping import damping_target
 from aeroelastic.solvers.prescribed.response import Response
 from aeroelastic.solvers.prescribed.score import targets
 
@@ -84,7 +85,7 @@ def cross_validated(start: Airfoil, loops: list[Measurement], jobs: int) -> Cali
 def _loop_errors(loop: Measurement, runs: list[Response]) -> LoopErrors:
     """`runs` are those of the stages in turn. A loop on its own has none that left it out."""
     keys: dict[str, float | None] = {stage + score: None for stage in _STAGES for score in _SCORES}
-    loads, damping = targets(loop), loop_damping(loop)
+    loads, damping = targets(loop), damping_target(loop)
     for stage, run in zip(_STAGES, runs, strict=False):
         scores = [
             *(each and each.rms(run) for each in loads),

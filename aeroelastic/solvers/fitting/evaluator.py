@@ -20,9 +20,9 @@ from aeroelastic.files.measurements import Measurement
 from aeroelastic.kernels.jit import jit_allocating
 from aeroelastic.kernels.linking import Link
 from aeroelastic.kernels.record import duplicate
-from aeroelastic.solvers.prescribed.damping import DampingTarget, damping_target
+from aeroelastic.solvers.prescribed.damping import damping_target
 from aeroelastic.solvers.prescribed.response import COLUMN, Response, even_phases, settled_cycle
-from aeroelastic.solvers.prescribed.score import axis_offset, loop_motion, targets
+from aeroelastic.solvers.prescribed.score import loop_motion, targets
 from aeroelastic.system.driven import Drive
 from aeroelastic.system.ode import call_ode
 
@@ -39,10 +39,6 @@ def model_for(airfoil: Airfoil, mach: float = 0.0, reynolds: float | None = None
     sound = Air().speed_of_sound
     viscosity = reynolds and 2.0 * SEMICHORD * mach * sound / reynolds
     return build_model(airfoil.model, Setting(SEMICHORD, sound, airfoil, kinematic_viscosity=viscosity))
-
-
-def loop_damping(loop: Measurement) -> DampingTarget | None:
-    return damping_target(loop, axis_offset(loop.pivot, SEMICHORD) / (2.0 * SEMICHORD))
 
 
 def reaches_stall(airfoil: Airfoil, loop: Measurement) -> bool:
@@ -66,7 +62,7 @@ class LoopEvaluator(ABC):
     def __init__(self, airfoil: Airfoil, loop: Measurement) -> None:
         self.airfoil, self.loop, self.mach, self.targets = airfoil, loop, loop.mach or 0.0, targets(loop)
         self.stalls = reaches_stall(airfoil, loop)
-        self.damping, self.shares = loop_damping(loop), airfoil.index.shares(self.mach, loop.reynolds)
+        self.damping, self.shares = damping_target(loop), airfoil.index.shares(self.mach, loop.reynolds)
         self.constants = model_constants_at(
             model_class(airfoil.model).Constants, airfoil, self.mach, loop.reynolds
         )

@@ -65,6 +65,12 @@ def read_sources(
                 f"mach is given for {len(sources)} polars, which then need different Reynolds numbers. "
                 "Leave it out, or add --table."
             )
+    unstated = [each.where for each in sources if each.polar.mach is None]
+    if 0 < len(unstated) < len(sources):
+        raise InputError(
+            f"{unstated[0]}: states no Mach number, and other polars do. "
+            "Add a line like '# mach: 0.1', or give --mach for them all."
+        )
     if not _make_a_table(sources):
         raise InputError(
             "Several polars make a table in Reynolds or Mach number, so each must state a different one:\n"

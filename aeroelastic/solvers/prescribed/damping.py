@@ -9,7 +9,7 @@ import numpy as np
 from aeroelastic.arrays import Array
 from aeroelastic.files.measurements import Measurement
 from aeroelastic.solvers.prescribed.response import Response
-from aeroelastic.solvers.prescribed.score import Target
+from aeroelastic.solvers.prescribed.score import Target, axis_offset
 
 MOST_HARMONICS = 4
 CLEAR_DAMPING = 0.05
@@ -37,12 +37,12 @@ class DampingTarget(NamedTuple):
         return float(self.weights @ (sampled("cm") + (self.lever and self.lever * sampled("cn"))))
 
 
-def damping_target(loop: Measurement, lever: float) -> DampingTarget | None:
+def damping_target(loop: Measurement) -> DampingTarget | None:
     """None unless it is a loop in pitch, with the loads that give the moment about its pivot."""
     if not (loop.is_loop and loop.amplitude and "cm" in loop.loads):
         return None
     phases, moment = loop.samples["cm"]
-    if lever:
+    if lever := axis_offset(loop.pivot, semichord=0.5):
         if (force := _normal_force(loop, phases)) is None:
             return None
         moment = moment + lever * force

@@ -89,8 +89,11 @@ def _damping_keys(trial: Trial, motion: Sinusoid, cycles: list[Response]) -> dic
     if not motion.amplitude:
         return {}
     lever = motion.axis_offset / (2.0 * trial.model.setting.semichord)
-    target = trial.measurement and damping_target(trial.measurement, lever)
-    values = [target.of(each) if target else pitch_damping(each, motion.amplitude, lever) for each in cycles]
+    target = trial.measurement and damping_target(trial.measurement)
+    values = [
+        target._replace(lever=lever).of(each) if target else pitch_damping(each, motion.amplitude, lever)
+        for each in cycles
+    ]
     return {
         "pitch_damping": values[0],
         "measured_pitch_damping": target.measured if target else None,
