@@ -53,6 +53,7 @@ def plot_dampings(panels: Sequence[Axes], dampings: Sequence[Damping]) -> None:
                 colour, x = colours.to_rgba(mean[series].mean()), amplitude[series]
                 if bands := [band for row in series if (band := dampings[row].band)]:
                     axes.vlines(x, *np.transpose(bands), color=colour, alpha=0.25, linewidth=2.5)
+                axes.vlines(x, model[series], measured[series], color=colour, linewidth=0.4, linestyle=":")
                 axes.plot(x, model[series], ".-", color=colour, linewidth=0.8)
                 axes.plot(x, measured[series], "o", color=colour, markerfacecolor="none", markeredgewidth=0.7)
         ends = dict.fromkeys(f"{end(frequency[rows]):.2g}" for end in (np.min, np.max))

@@ -64,14 +64,14 @@ def draw_loops(drawings: Sequence[Drawing], title: str, dampings: Sequence[Dampi
     width = 2 * ceil(len(drawings) / rows)
     cells = ascii_letters[: 2 * len(drawings)].ljust(rows * width, ".")
     layout = ";".join(cells[row * width : (row + 1) * width] for row in range(rows))
-    top = "012345"[: min(width, panel_count(dampings))]
-    if top:
-        # Finer columns, so that both kinds of panel share their rows evenly.
-        below = "".join(cell if cell == ";" else cell * len(top) for cell in layout)
-        layout = "".join(name * width for name in top) + f";{below}"
-    figure, axes = new_figure(title, layout, (2.3 * width, 1.0 + 2.2 * rows + 2.6 * bool(top)))
-    if top:
-        plot_dampings([axes[name] for name in top], dampings)
+    count = min(width, panel_count(dampings))
+    layout = f"{'0' * width};{layout}" if count else layout
+    figure, axes = new_figure(title, layout, (2.3 * width, 1.0 + 2.2 * rows + 2.6 * bool(count)))
+    if count and (row := axes["0"].get_subplotspec()):
+        axes["0"].remove()
+        row.get_gridspec().set_height_ratios([1.7] + [1.0] * rows)
+        places = row.subgridspec(1, count)
+        plot_dampings([figure.add_subplot(places[column]) for column in range(count)], dampings)
     for index, drawing in enumerate(drawings):
         file, _, conditions = drawing.label.rpartition(": ")
         for side, (name, heading) in enumerate(((drawing.lift, file), ("cm", conditions))):
