@@ -137,7 +137,7 @@ class Ensemble(Table):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if len(counts := {len(each) for each in (self.factors | self.offsets).values()}) != 1 or 0 in counts:
-            raise InputError("its lists must be equally long. Run `fit` again, or remove the table.")
+            raise InputError("it needs lists, all equally long. Run `fit` again, or remove the table.")
         return self
 
 

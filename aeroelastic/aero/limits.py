@@ -64,7 +64,7 @@ def range_warnings(model: Model, conditions: Iterable[Condition]) -> list[str]:
     if model.has_stall and model.uses_constants and fitted_for not in (model.name, "beddoes-leishman"):
         lines.append(
             f"The airfoil's constants were fitted for '{fitted_for}', not for '{model.name}'. "
-            "Choose that model with --aero, or remove aero.model from the case."
+            "Choose that model with --aero, or remove any aero.model from the case."
         )
     if model.uses_constants:
         lines += [line for row in model.setting.airfoil.table for line in row.polar_warnings]

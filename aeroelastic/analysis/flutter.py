@@ -130,7 +130,8 @@ class FlutterResult(Result):
     def _bands_in_words(self) -> list[str]:
         bands = {"flutter speed": self.flutter_speed_band, "lowest cycle speed": self.lowest_cycle_speed_band}
         return [
-            f"90 % band of the {name}: {band_in_words(band, ' m/s', 'to none at all')}."
+            f"90 % band of the {name}: {band_in_words(band, ' m/s', 'to none at all')}, from the stall "
+            "constants alone."
             for name, band in bands.items()
             if band
         ]

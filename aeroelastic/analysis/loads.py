@@ -32,6 +32,7 @@ from aeroelastic.solvers.prescribed.loop import (
     Loop,
     describe_damping,
     loop_of,
+    sampling_warnings,
     scored_damping,
 )
 from aeroelastic.solvers.prescribed.response import (
@@ -240,6 +241,7 @@ def _result(
         # Files may differ in chord, so the frequency is that of the first one's section at the same k.
         frequency = (loop.reduced_frequency or 0.0) * trial.speed / (2.0 * np.pi * model.setting.semichord)
         conditions.append(Condition(trial.speed, incidence.min(), incidence.max(), frequency))
+        lines += sampling_warnings(trial, loop, response)
         if response.unsettled:
             of_file = f" for {trial.measurement.path.name}" if trial.measurement else ""
             lines.append(

@@ -96,7 +96,8 @@ def _in_time(axes: Axes, drawing: Drawing, name: str) -> None:
     steady = np.interp(drawing.model["alpha_deg"], drawing.steady["alpha_deg"], drawing.steady[name])
     axes.plot(at, steady, ":", color=GREY, label="model, steady")
     if name in drawing.bands:
-        shade(axes, at, *drawing.bands[name])
+        low, high = drawing.bands[name]
+        shade(axes, at, low, high, label="spread over the ensemble")
     _measured(axes, drawing, "at", name)
     _model(axes, drawing, "at", name, np.arange(at.size))
     axes.set(xlabel="Phase (°)" if drawing.periodic else "Time (s)", ylabel=_LABELS[name])

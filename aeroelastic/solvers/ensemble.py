@@ -64,7 +64,7 @@ def member_airfoils(airfoil: Airfoil, rules: FitRules) -> list[Airfoil]:
     for key in changes:
         if key not in free or free[key].by_factors != (key in ensemble.factors):
             raise InputError(
-                f"{airfoil.name}: ensemble: '{key}' does not belong in this list. "
+                f"{airfoil.name}: ensemble: '{key}' does not belong in this one of factors and offsets. "
                 "Run `fit` again, or remove the table."
             )
     members = []

@@ -6,6 +6,7 @@ from hypothesis import given, strategies as st
 
 import aeroelastic as ae
 from tests.analysis.test_fit import write
+from tests.helpers import warned
 
 MOTION = {"mach": 0.1, "reduced_frequency": 0.1, "mean_deg": 4.0, "amplitude_deg": 5.0}
 AMPLITUDE = np.radians(5.0)
@@ -76,3 +77,13 @@ def test_another_pivot_for_the_model_leaves_the_measured_damping_as_recorded(tmp
     path = made_loop(tmp_path / "loop.csv", np.arange(0.0, 360.0, 5.0), 0.2)
     (loop,) = ae.loads(aero="theodorsen", measured=path, pivot=0.5).loops
     assert loop.measured_pitch_damping == pytest.approx(0.2, rel=1e-4)
+
+
+def test_phases_too_sparse_for_the_damping_are_warned_of(tmp_path):
+    motion = MOTION | {"mean_deg": 15.0, "amplitude_deg": 10.0}
+    (loop,) = ae.loads(airfoil="naca0012-fitted", **motion).loops
+    for rows, expected in ((slice(0, 492, 10), True), (slice(0, None, 10), False)):
+        path = write(
+            tmp_path / "loop.csv", {"phase_deg": loop.phase_deg[rows], "cm": loop.cm[rows]}, **motion
+        )
+        assert warned(ae.loads(airfoil="naca0012-fitted", measured=path), "too sparse") == expected

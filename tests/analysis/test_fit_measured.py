@@ -96,3 +96,12 @@ def test_no_coordinate_file_is_taken_for_a_polar(test_data):
     for path in sorted((test_data / "formats" / "coordinates").iterdir()):
         with pytest.raises(ae.InputError, match="is a shape"):
             ae.fit(path)
+
+
+@pytest.mark.long
+def test_loops_that_spoil_the_damping_leave_the_band_wide(test_data):
+    # With the narrowed band, these six held the damping of only 20 of 35 other loops.
+    runs = ("01013171", "01013291", "01013591", "01013771", "01014241", "01014421")
+    result = ae.fit(polar_files("naca23012"), loops=[loop_folder("naca23012") / f"{run}.csv" for run in runs])
+    assert result.airfoil.ensemble is None
+    assert any("stays wide" in line for line in result.warnings)

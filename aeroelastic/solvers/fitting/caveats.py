@@ -6,7 +6,7 @@ from aeroelastic.aero.airfoil import Airfoil
 from aeroelastic.aero.fitting.row import FittedRow
 from aeroelastic.aero.fitting.rules import rules_of
 from aeroelastic.files.measurements import Measurement
-from aeroelastic.solvers.fitting.cross_validation import Calibration
+from aeroelastic.solvers.fitting.cross_validation import Calibration, spoils_damping
 from aeroelastic.solvers.fitting.evaluator import reaches_stall
 from aeroelastic.solvers.fitting.polar_fit import PolarFit
 
@@ -34,5 +34,10 @@ def calibration_warnings(calibration: Calibration, loops: Sequence[Measurement])
     elif errors.left_out_lift_rms and errors.left_out_lift_rms > 1.02 * (errors.uncalibrated_lift_rms or 0.0):
         lines.append(
             "On loops left out, the calibrated lift is worse than the uncalibrated. Give more loops, or none."
+        )
+    if spoils_damping(errors):
+        lines.append(
+            "On loops left out, the calibrated damping is clearly worse than the uncalibrated, so any band "
+            "stays wide. For flutter, give more loops, or none."
         )
     return lines

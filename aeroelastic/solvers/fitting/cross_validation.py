@@ -13,11 +13,13 @@ from aeroelastic.parallel import run_together
 from aeroelastic.progress import progress
 from aeroelastic.solvers.fitting.calibrate import calibrated
 from aeroelastic.solvers.fitting.evaluator import cycle_of
+from aeroelastic.solvers.fitting.optimum import DAMPING_NOISE
 from aeroelastic.solvers.prescribed.damping import damping_target
 from aeroelastic.solvers.prescribed.response import Response
 from aeroelastic.solvers.prescribed.score import targets
 
 FOLDS = 5
+CLEARLY_WORSE = 1.5
 _STAGES, _SCORES = ("uncalibrated_", "", "left_out_"), ("lift_rms", "moment_rms", "damping_error")
 
 
@@ -79,7 +81,16 @@ def cross_validated(start: Airfoil, loops: list[Measurement], jobs: int) -> Cali
     for key in (stage + score for stage in _STAGES for score in _SCORES):
         known = [value for each in errors if (value := getattr(each, key)) is not None]
         means[key] = float(np.mean(known)) if known else None
-    return Calibration(whole, tuple(errors), LoopErrors(file=None, **means), tuple(cycles))
+    overall = LoopErrors(file=None, **means)
+    if spoils_damping(overall):
+        whole = whole.model_copy(update={"ensemble": None})
+    return Calibration(whole, tuple(errors), overall, tuple(cycles))
+
+
+def spoils_damping(errors: LoopErrors) -> bool:
+    """If so, the loops have not earned a narrower band."""
+    before = max(errors.uncalibrated_damping_error or 0.0, DAMPING_NOISE)
+    return (errors.left_out_damping_error or 0.0) > CLEARLY_WORSE * before
 
 
 def _loop_errors(loop: Measurement, runs: list[Response]) -> LoopErrors:

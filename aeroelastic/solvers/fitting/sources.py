@@ -58,6 +58,11 @@ def read_sources(
         where, polar, shape = sources[0]
         polar = replace(polar, mach=polar.mach if mach is None else mach, reynolds=reynolds or polar.reynolds)
         return [Source(where, polar, shape)]
+    if reynolds and not sources[0].shape:
+        note = "reynolds is for one polar, and was not used. Each of several keeps its own."
+        sources[0] = sources[0]._replace(
+            polar=replace(sources[0].polar, warnings=(*sources[0].polar.warnings, note))
+        )
     if mach is not None:
         sources = [each._replace(polar=replace(each.polar, mach=mach)) for each in sources]
         if not _make_a_table(sources):

@@ -7,7 +7,13 @@ from typing import Any
 import numpy as np
 
 from aeroelastic.arrays import Array
-from aeroelastic.solvers.prescribed.damping import DampingScore, damping_score, damping_target, pitch_damping
+from aeroelastic.solvers.prescribed.damping import (
+    CLEAR_DAMPING,
+    DampingScore,
+    damping_score,
+    damping_target,
+    pitch_damping,
+)
 from aeroelastic.solvers.prescribed.response import Response, work_per_cycle
 from aeroelastic.solvers.prescribed.score import targets
 from aeroelastic.solvers.prescribed.trials import Trial
@@ -88,7 +94,7 @@ def loop_of(trial: Trial, response: Response, members: Sequence[Response] = ()) 
 def _damping_keys(trial: Trial, motion: Sinusoid, cycles: list[Response]) -> dict[str, Any]:
     if not motion.amplitude:
         return {}
-    lever = motion.axis_offset / (2.0 * trial.model.setting.semichord)
+    lever = _lever(trial)
     target = trial.measurement and damping_target(trial.measurement)
     values = [
         target._replace(lever=lever).of(each) if target else pitch_damping(each, motion.amplitude, lever)
@@ -99,6 +105,23 @@ def _damping_keys(trial: Trial, motion: Sinusoid, cycles: list[Response]) -> dic
         "measured_pitch_damping": target.measured if target else None,
         "pitch_damping_band": (min(values), max(values)) if len(values) > 1 else None,
     }
+
+
+def sampling_warnings(trial: Trial, loop: Loop, cycle: Response) -> list[str]:
+    """Phases that are too few to give the model's own damping cannot give the measured one either."""
+    if loop.measured_pitch_damping is None or not isinstance(trial.motion, Sinusoid):
+        return []
+    whole = pitch_damping(cycle, trial.motion.amplitude, _lever(trial))
+    if abs(whole - (loop.pitch_damping or 0.0)) < CLEAR_DAMPING:
+        return []
+    return [
+        f"{loop.file}: its phases are too sparse for the damping. At them the model's is "
+        f"{loop.pitch_damping:+.3f}, and over the whole cycle {whole:+.3f}."
+    ]
+
+
+def _lever(trial: Trial) -> float:
+    return trial.motion.axis_offset / (2.0 * trial.model.setting.semichord)
 
 
 def scored_damping(loops: Sequence[Loop]) -> DampingScore | None:
