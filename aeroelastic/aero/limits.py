@@ -118,7 +118,7 @@ def _mach(model: Model, machs: list[float]) -> list[str]:
         outside = [mach for mach in (min(machs), max(machs)) if not low <= mach <= high]
         if outside:
             covered = f"{first:g}" if first == last else f"{first:g} to {last:g}"
-            advice = LOW_SPEED_ADVICE if model.has_stall and outside[0] < NEGLIGIBLE_MACH else ""
+            advice = LOW_SPEED_ADVICE if outside[0] < NEGLIGIBLE_MACH else ""
             lines.append(
                 f"Mach {outside[0]:.3f} lies outside the table of '{airfoil.name}' (Mach {covered}); "
                 f"its nearest row is used.{advice}"

@@ -89,7 +89,7 @@ def test_faster_ramps_stall_later_and_overshoot_more():
     assert (np.diff([ramp.alpha_deg[ramp.cn.argmax()] for ramp in ramps]) > 1).all()
 
 
-@pytest.mark.parametrize("speed", [14.5, 21.75])
+@pytest.mark.parametrize("speed", [16.0, 21.75])
 @pytest.mark.long
 def test_the_integrators_agree_on_limit_cycles(speed):
     runs = [ae.simulate(wind_tunnel(), speed, integrator=name) for name in ("compiled", "solve_ivp")]

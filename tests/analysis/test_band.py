@@ -84,7 +84,7 @@ def test_the_band_of_the_flutter_speed_spans_the_members(tmp_path):
 def test_each_point_of_a_sweep_has_the_band_of_its_members(command, tmp_path):
     keys = ae.load_airfoil("naca0012-fitted").model_dump(exclude_none=True)
     airfoil = ae.Airfoil(**keys | {"ensemble": {"offsets": {"stall_delay_deg": [-2.0, 2.0]}}})
-    speeds, airfoils = [12.0, 14.6], [airfoil, *members_of(airfoil, AERO)]
+    speeds, airfoils = [12.0, 17.0], [airfoil, *members_of(airfoil, AERO)]
     result = ae.sweep(rig(airfoil), speeds, band=True)
     own = [ae.sweep(rig(each), speeds).points[1].pitch_amplitude_deg for each in airfoils]
     assert result.points[1].pitch_amplitude_band_deg == (min(own), max(own))
@@ -94,7 +94,7 @@ def test_each_point_of_a_sweep_has_the_band_of_its_members(command, tmp_path):
 
     # The saved summary holds the ensemble, and so repeats the run.
     summary = result.save(tmp_path)[2]
-    status, output, _ = command(f"sweep {summary} --speeds 12:14.6:2.6 --band --json")
+    status, output, _ = command(f"sweep {summary} --speeds 12:17:5 --band --json")
     assert status == 0
     assert json.loads(output)["points"][1]["pitch_amplitude_band_deg"] == pytest.approx([min(own), max(own)])
 
@@ -108,7 +108,7 @@ def test_a_member_that_grows_without_bound_leaves_the_band_open():
 def test_compare_gives_a_band_to_the_model_that_has_one(tmp_path):
     keys = ae.load_airfoil("naca0012-fitted").model_dump(exclude_none=True)
     airfoil = ae.Airfoil(**keys | {"ensemble": {"offsets": {"stall_delay_deg": [-2.0, 2.0]}}})
-    result = ae.compare(rig(airfoil), 14.6, aero=["edwards", AERO], integrator="compiled", band=True)
+    result = ae.compare(rig(airfoil), 17.0, aero=["edwards", AERO], integrator="compiled", band=True)
     linear, stalling = result.to_dict()["models"].values()
     low, high = stalling["pitch_amplitude_band_deg"]
     assert low < stalling["pitch_amplitude_deg"] < high
