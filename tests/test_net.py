@@ -11,7 +11,7 @@ def test_the_linear_routes_agree(seed):
     assert faults_of("linear", seed) == []
 
 
-@pytest.mark.parametrize("seed", [3, 10, 14, 16, 22, 58])
+@pytest.mark.parametrize("seed", [3, 10, 14, 16, 22, pytest.param(58, marks=pytest.mark.long)])
 def test_the_nonlinear_routes_agree(seed):
     assert faults_of("nonlinear", seed) == []
 
