@@ -6,7 +6,7 @@ import aeroelastic as ae
 from studies.net.faults import faults_of, section
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(12), 767])
 def test_the_linear_routes_agree(seed):
     assert faults_of("linear", seed) == []
 
