@@ -96,13 +96,14 @@ class CompareResult(Result):
         return as_columns(self._models().values(), names) | band_columns(bands)
 
     def _bands_in_words(self, name: str) -> list[str]:
-        amplitudes = [
-            f"90 % band of the {each.name} amplitude at {self.speed:.5g} m/s: "
-            f"{band_in_words(band, '°' if each.angular else ' m', 'to unbounded')}."
-            for each in [self._structure.coordinates[self._structure.principal]]
-            if (band := self.bands.get(name, {}).get(each.key("amplitude_band")))
-        ]
-        return [*self.flutters[name]._bands_in_words(), *amplitudes]
+        lines = self.flutters[name]._bands_in_words()
+        principal = self._structure.coordinates[self._structure.principal]
+        if band := self.bands.get(name, {}).get(principal.key("amplitude_band")):
+            amplitudes = band_in_words(band, "°" if principal.angular else " m", "to unbounded")
+            lines.append(
+                f"90 % band of the {principal.name} amplitude at {self.speed:.5g} m/s: {amplitudes}."
+            )
+        return lines
 
     def _headline(self) -> str:
         return "\n".join(

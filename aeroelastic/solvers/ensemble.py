@@ -5,10 +5,8 @@ from functools import partial
 from typing import TypeVar
 
 import numpy as np
-from scipy.special import ndtri
 
 from aeroelastic.aero.airfoil import Airfoil, Ensemble
-from aeroelastic.aero.fitting.row import changed_constants, rounded, table_row
 from aeroelastic.aero.fitting.rules import FitRules, fitted_models, rules_of
 from aeroelastic.aero.registry import model_class
 from aeroelastic.arrays import Array
@@ -39,6 +37,11 @@ def check_band(*models: str) -> None:
 
 def drawn_ensemble(rules: FitRules, information: Array | None = None) -> Ensemble:
     """`information` is what loops add to the inverse covariance of the calibrated constants' changes."""
+    # Every analysis imports this module, and few runs want a band. Fitting is slow to import.
+    from scipy.special import ndtri
+
+    from aeroelastic.aero.fitting.row import rounded
+
     spreads = np.array([rules.spreads[each.key] for each in rules.calibrated])
     # A Latin hypercube, so that each constant's few values cover its distribution.
     order = np.random.RandomState(0).random_sample((MEMBERS, spreads.size)).argsort(axis=0)
@@ -54,8 +57,12 @@ def drawn_ensemble(rules: FitRules, information: Array | None = None) -> Ensembl
     return Ensemble(factors=lists[True], offsets=lists[False])
 
 
-def member_airfoils(airfoil: Airfoil, rules: FitRules) -> list[Airfoil]:
+def members_of(airfoil: Airfoil, model: str) -> list[Airfoil]:
     """Those of the airfoil's own calibration; without one, as widely spread as real airfoils are."""
+    from aeroelastic.aero.fitting.row import changed_constants, table_row
+
+    check_band(model)
+    rules = rules_of(model)
     ensemble = airfoil.ensemble or drawn_ensemble(rules)
     free = {each.key: each for each in rules.calibrated}
     changes = {key: np.log(values) for key, values in ensemble.factors.items()} | {
@@ -76,11 +83,6 @@ def member_airfoils(airfoil: Airfoil, rules: FitRules) -> list[Airfoil]:
         )
         members.append(airfoil.model_copy(update={"table": rows, "ensemble": None}))
     return members
-
-
-def members_of(airfoil: Airfoil, model: str) -> list[Airfoil]:
-    check_band(model)
-    return member_airfoils(airfoil, rules_of(model))
 
 
 def band_warnings(airfoil: Airfoil, model: str) -> list[str]:
