@@ -15,6 +15,11 @@ from .analysis.fit import FitResult as FitResult, fit as fit
 from .analysis.floquet import FloquetPoint as FloquetPoint, FloquetResult as FloquetResult, floquet as floquet
 from .analysis.flow import FlowResult as FlowResult, flow as flow
 from .analysis.flutter import FlutterResult as FlutterResult, flutter as flutter
+from .analysis.flutter_at_mach import (
+    FlutterAtMachResult as FlutterAtMachResult,
+    MachPoint as MachPoint,
+    flutter_at_mach as flutter_at_mach,
+)
 from .analysis.linearise import LineariseResult as LineariseResult, linearise as linearise
 from .analysis.loads import LoadsResult as LoadsResult, loads as loads
 from .analysis.map import MapResult as MapResult, map as map

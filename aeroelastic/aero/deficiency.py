@@ -31,6 +31,12 @@ def _parts() -> tuple[Response, Response]:
     return harmonic_form(circulatory, 1.0, 1.0), harmonic_form(rest, 1.0, 1.0)
 
 
+def harmonic_loads_with(deficiency: ComplexArray, k: Array) -> ComplexArray:
+    """As `FrequencyModel.flap_response` gives them."""
+    circulatory, rest = _parts()
+    return np.asarray(np.asarray(deficiency)[..., None, None] * circulatory(k) + rest(k))
+
+
 class DeficiencyModel(FrequencyModel):
     depends_on_speed = False
 
@@ -41,15 +47,13 @@ class DeficiencyModel(FrequencyModel):
         return self.flap_response(np.asarray(reduced_frequency, dtype=float), speed)[..., :2, :2]
 
     def flap_response(self, reduced_frequency: Array, speed: float) -> ComplexArray:
-        k = reduced_frequency
-        circulatory, rest = _parts()
-        return np.asarray(np.asarray(self.deficiency(k))[..., None, None] * circulatory(k) + rest(k))
+        return harmonic_loads_with(self.deficiency(reduced_frequency), reduced_frequency)
 
 
 class Theodorsen(DeficiencyModel):
     """Theodorsen's theory with the exact C(k)."""
 
-    takes_flap = True
+    takes_flap = is_exact = True
 
     def deficiency(self, k: Array) -> ComplexArray:
         return functions.theodorsen(k)

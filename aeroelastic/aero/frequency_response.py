@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 from aeroelastic.aero.model import FrequencyModel, Model, StateSpaceModel
 from aeroelastic.aero.motion import Motion
 from aeroelastic.aero.registry import build_model, refusal
+from aeroelastic.aero.surroundings.wrapper import Wrapper
 from aeroelastic.arrays import Array, ComplexArray
 
 Response = Callable[[Array], ComplexArray]
@@ -27,7 +29,9 @@ def harmonic_form(function: Callable[[Motion], ArrayLike], semichord: float, spe
 
     none = 0.0 * still
     constant = np.stack([none, term(pitch=1.0), term(flap_incidence=1.0)], axis=-1)
-    first = np.stack([term(plunge_rate=speed), term(pitch_rate=rate), none], axis=-1)
+    first = np.stack(
+        [term(plunge_rate=speed), term(pitch_rate=rate), term(flap_incidence_rate=rate)], axis=-1
+    )
     second = np.stack(
         [term(plunge_acceleration=speed * rate), term(pitch_acceleration=rate**2), none], axis=-1
     )
@@ -41,7 +45,9 @@ def harmonic_form(function: Callable[[Motion], ArrayLike], semichord: float, spe
 
 def linear_model(model: Model, what: str, attached_part: bool = False) -> StateSpaceModel | FrequencyModel:
     """The model if it is linear; or, if `attached_part` allows it, what it becomes in attached flow."""
-    if attached_part and model.linear_part:
+    if attached_part and isinstance(model, Wrapper) and not model.linear:
+        model = model.around(cast(StateSpaceModel, linear_model(model.inner, what, attached_part)))
+    elif attached_part and model.linear_part:
         model = model.own_linear_part() or build_model(model.linear_part, model.setting, dict(model.options))
     if isinstance(model, StateSpaceModel | FrequencyModel) and model.linear:
         return model

@@ -69,6 +69,8 @@ class Model(ABC):
     """Whether it feels `Motion.flap_incidence`, and gives `Coefficients.circulatory`."""
     linear: bool = False
     """Whether the loads are linear in the motion."""
+    is_exact: ClassVar[bool] = False
+    """Whether it is the exact harmonic theory of a flat plate, for which a wing has the lifting surface."""
     linear_part: ClassVar[str | None] = None
     """The name of the linear model that this one becomes in attached flow."""
 
@@ -106,6 +108,10 @@ class Model(ABC):
         """In place of `linear_part`, where the airfoil's constants make the attached flow differ from it."""
         return None
 
+    def still_air(self) -> "FrequencyModel | None":
+        """A model with the right apparent mass, where that is not a thin section's."""
+        return None
+
     def incompressible_twin(self) -> Self | None:
         """The same model without compressible attached flow, which tells that flow's artefacts apart."""
         return None
@@ -141,6 +147,10 @@ class StateSpaceModel(Model):
     @abstractmethod
     def settled(self, speed: float, pitch: float, flap_incidence: float = 0.0) -> Array:
         """The states after the section has been held still for ever."""
+
+    def settled_rows(self, speed: float, pitches: Array, flap_incidence: float) -> Array:
+        """A row for each pitch. A wing asks very often, so a model with stall does well to compile it."""
+        return np.array([self.settled(speed, pitch, flap_incidence) for pitch in pitches.tolist()])
 
     def steady_loads(
         self, speed: float, pitch: float, flap_incidence: float = 0.0, air: AirEquations | None = None

@@ -67,14 +67,21 @@ def check_options(options: Mapping[str, Any], other_keys: tuple[str, ...]) -> No
 
 
 def refusal(
-    model: Model, what: str, *kinds: type[Model], linear: bool = False, or_linear_part: bool = False
+    model: Model,
+    what: str,
+    *kinds: type[Model],
+    linear: bool = False,
+    or_linear_part: bool = False,
+    or_exact: bool = False,
 ) -> InputError:
     """The error for a model that `what` cannot use, naming those that it can."""
     classes = {name: model_class(name) for name in model_names()}
     usable = [
         name
         for name, each in classes.items()
-        if (issubclass(each, kinds) and (each.linear or not linear)) or (or_linear_part and each.linear_part)
+        if (issubclass(each, kinds) and (each.linear or not linear))
+        or (or_linear_part and each.linear_part)
+        or (or_exact and each.is_exact)
     ]
     nature = "nonlinear" if isinstance(model, kinds) else model.kind
     return InputError(

@@ -11,7 +11,10 @@ from aeroelastic.analysis.result import Result, announce
 from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.case.inputs import check_number, check_speeds, steady_model
 from aeroelastic.case.schema import Case, structure_of
-from aeroelastic.files.output import Columns
+from aeroelastic.case.section_tables import Air, dynamic_pressure, equivalent_airspeed
+from aeroelastic.errors import InputError
+from aeroelastic.files.flutter_tests import FlutterTests, read_flutter_tests
+from aeroelastic.files.output import Columns, PathLike
 from aeroelastic.parallel import job_count
 from aeroelastic.solvers.band import Band, band_in_words, band_of
 from aeroelastic.solvers.ensemble import band_warnings, check_band, over_members
@@ -36,6 +39,7 @@ if TYPE_CHECKING:
 CURVE_POINTS = 100
 BEYOND_INSTABILITY = 1.35
 """By default the curves go this far past the flutter speed."""
+SAME_AIR = 0.05
 SMALL_MOTIONS = "That is for small motions. Stall may keep a large one going at lower speeds: run `sweep`."
 
 
@@ -79,11 +83,30 @@ class FlutterResult(Result):
     flutter_speed_band: Band | None = None
     """With `band`: the ensemble's lowest and highest. The highest is None if one has no flutter."""
     lowest_cycle_speed_band: Band | None = None
+    _measured: tuple[Array, Array, Array] | None = None
 
     @property
     def speed(self) -> float | None:
         """The same as `flutter_speed`."""
         return self.flutter_speed
+
+    @property
+    def _air(self) -> Air:
+        assert self.case is not None
+        return self.case.air
+
+    @property
+    def flutter_mach(self) -> float | None:
+        return self.flutter_speed and self.flutter_speed / self._air.speed_of_sound
+
+    @property
+    def flutter_dynamic_pressure(self) -> float | None:
+        return self.flutter_speed and dynamic_pressure(self._air.density, self.flutter_speed)
+
+    @property
+    def equivalent_flutter_speed(self) -> float | None:
+        """That which has the same dynamic pressure at sea level."""
+        return self.flutter_speed and equivalent_airspeed(self._air.density, self.flutter_speed)
 
     @property
     def frequencies_hz(self) -> "np.ma.MaskedArray[Any, Any]":
@@ -107,6 +130,7 @@ class FlutterResult(Result):
             *("in_gap_flutter_speed", "in_gap_divergence_speed", "ceiling"),
             *("wind_off_frequencies_hz", "vacuum_frequencies_hz"),
             *("flutter_speed_band", "lowest_cycle_speed_band"),
+            *("flutter_mach", "flutter_dynamic_pressure", "equivalent_flutter_speed"),
         )
         return {key: getattr(self, key) for key in keys} | {
             "crossings": [asdict(each) for each in self.crossings]
@@ -168,6 +192,7 @@ class FlutterResult(Result):
             },
             f"{self._title}\n{self._speeds_in_words()} ({self.method} method)\n{' '.join(self.caveats)}",
             self.flutter_speed_band,
+            self._measured,
         )
 
 
@@ -179,18 +204,43 @@ def flutter(
     speeds: ArrayLike | None = None,
     onset_amplitude_deg: float = ONSET_AMPLITUDE_DEG,
     band: bool = False,
+    measured: PathLike | None = None,
 ) -> FlutterResult:
     """Find every speed at which the section's equilibrium loses or regains its stability.
 
     `method` is "p" (eigenvalues), "pk" or "k"; by default it suits the model. `speeds` is a range (low, high)
     or a longer list at which to give the curves. Its top is the ceiling; the search always starts from nearly
     still air. About a stalled equilibrium, flutter is where the pitch amplitude passes `onset_amplitude_deg`.
-    `band` adds the spread that the stall model's constants allow.
+    `band` adds the spread that the stall model's constants allow. `measured` is a CSV file of damping ratios,
+    frequencies or flutter points to draw.
     """
     if band:
         check_band(steady_model(case, aero, "flutter").name)
+    tests = None if measured is None else read_flutter_tests(measured)
     result = find_flutter(case, aero, method, speeds, onset_amplitude_deg)
+    result = _with_tests(result, tests) if tests else result
     return announce(with_flutter_band(result, job_count(None)) if band else result)
+
+
+def _with_tests(result: FlutterResult, tests: FlutterTests) -> FlutterResult:
+    if np.isnan(tests.speed).all():
+        raise InputError(f"{tests.path}: has no speeds. Add a column of them, or draw it with --mach.")
+    damping = tests.damping_ratio
+    if np.isnan(damping).all() and not np.isnan(tests.dynamic_pressure).all():
+        damping = np.zeros(damping.size)  # These are flutter points.
+    elif np.isnan([damping, tests.frequency_hz]).all():
+        raise InputError(f"{tests.path}: has nothing to draw. Add a column damping_ratio or frequency_hz.")
+    others = np.abs(tests.density / result._air.density - 1.0) > SAME_AIR
+    note = (
+        f"{others.sum()} of the {others.size} measured points are in air of another density, and are not "
+        "drawn. For those, add --mach measured."
+    )
+    return replace(
+        result,
+        warnings=(*result.warnings, *[note] * bool(others.any())),
+        settings={**result.settings, "measured": str(tests.path)},
+        _measured=(tests.speed[~others], damping[~others], tests.frequency_hz[~others]),
+    )
 
 
 def with_flutter_band(result: FlutterResult, jobs: int) -> FlutterResult:
@@ -269,7 +319,9 @@ def find_flutter(
         in_gap_divergence_speed=slack.divergence_speed if slack else None,
         ceiling=boundary.highest,
         crossings=tuple(crossings),
-        wind_off_frequencies_hz=tuple((hertz * wind_off_frequencies(structure, case.air.density)).tolist()),
+        wind_off_frequencies_hz=tuple(
+            (hertz * wind_off_frequencies(structure, case.air.density, model)).tolist()
+        ),
         vacuum_frequencies_hz=tuple((hertz * structure.natural_frequencies()).tolist()),
         speeds=grid,
         roots=np.ma.masked_invalid(roots),

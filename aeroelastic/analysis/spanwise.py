@@ -7,11 +7,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from aeroelastic.aero.limits import Condition, range_warnings
-from aeroelastic.aero.surroundings.wing import OnWing
+from aeroelastic.aero.model import Model, StateSpaceModel
+from aeroelastic.aero.registry import refusal
+from aeroelastic.aero.wing.models import HarmonicSurface, OnSurface
+from aeroelastic.aero.wing.planform import MountedWing
+from aeroelastic.aero.wing.strips import OnStrips, on_lifting_line
 from aeroelastic.analysis.result import Result, announce
 from aeroelastic.arrays import Array
 from aeroelastic.case.inputs import check_number, check_speed
-from aeroelastic.case.schema import Case, model_of
+from aeroelastic.case.schema import Case, model_of, wing_of
 from aeroelastic.differences import central_slope
 from aeroelastic.errors import InputError
 from aeroelastic.files.output import Columns
@@ -30,6 +34,7 @@ class SpanwiseResult(Result):
 
     aero: str
     aspect_ratio: float
+    """With any image in a wall."""
     cl: float
     induced_cd: float
     lift_slope: float
@@ -75,36 +80,44 @@ class SpanwiseResult(Result):
         )
 
 
+def _strips_of(model: Model, wing: MountedWing) -> OnStrips:
+    model = model.in_time if isinstance(model, HarmonicSurface) else model
+    model = model.inner if isinstance(model, OnSurface) else model
+    if not isinstance(model, StateSpaceModel):
+        raise refusal(model, "spanwise", StateSpaceModel)
+    return model if isinstance(model, OnStrips) else on_lifting_line(model, wing)
+
+
 def spanwise(
     case: Case, speed: float, *, mean_deg: float | None = None, aero: str | None = None
 ) -> SpanwiseResult:
     """The steady loading of a wing held with its root at `mean_deg` to the stream, or at the preset."""
     model = model_of(case, aero, gust=False)
-    if not isinstance(model, OnWing):
+    wing = wing_of(case)
+    if wing is None:
         raise InputError("spanwise needs a wing. Add a [wing] table, or --set wing.aspect_ratio=6.")
+    loaded = _strips_of(model, wing)
     speed = check_speed(case, speed)
     pitch = radians(
         check_number("mean_deg", case.section.preset_deg if mean_deg is None else mean_deg, -60.0, 60.0, "°")
     )
-    strips, induced = model.strips, model.induced_angles(speed, pitch)
-    angles = pitch + strips.twists - induced
-    loads = model.strip_loads(speed, angles)
-    cl, areas, step = np.array([each.cl for each in loads]), strips.widths * strips.chords, 1e-5
+    strips, loads = loaded.strips, loaded.held(speed, pitch)
+    cl, angles = np.array([(each.cl, each.incidence) for each in loads]).T
     return announce(
         SpanwiseResult(
             warnings=tuple(range_warnings(model, [Condition(speed, angles.min(), angles.max())])),
             case=case,
             settings={"speed": speed, "mean_deg": round(degrees(pitch), 12), "aero": model.name},
             aero=model.name,
-            aspect_ratio=model.aspect_ratio,
-            cl=float(areas @ cl),
-            induced_cd=float(areas @ (cl * induced)),
-            lift_slope=central_slope(lambda angle: model.steady_loads(speed, angle).cl, pitch, step),
+            aspect_ratio=wing.aspect_ratio,
+            cl=float(strips.areas @ cl),
+            induced_cd=float(strips.areas @ (cl * (loaded.trailed @ cl))),
+            lift_slope=central_slope(lambda angle: model.steady_loads(speed, angle).cl, pitch, 1e-5),
             span_fraction=strips.stations,
             chord=2.0 * case.section.semichord * strips.chords,
             strip_cl=cl,
             alpha_deg=np.degrees(angles),
-            induced_deg=np.degrees(induced),
+            induced_deg=np.degrees(pitch + loaded.twists - angles),
             separation=np.array([each.separation for each in loads]),
         )
     )

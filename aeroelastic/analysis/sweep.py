@@ -4,6 +4,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from os import fspath
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,7 +17,8 @@ from aeroelastic.arrays import Array
 from aeroelastic.case.inputs import check_speeds, steady_model, time_domain_system
 from aeroelastic.case.schema import Case, model_of
 from aeroelastic.errors import ComputationError, InputError
-from aeroelastic.files.output import Columns
+from aeroelastic.files.amplitudes import Amplitudes, read_amplitudes
+from aeroelastic.files.output import Columns, PathLike
 from aeroelastic.integrate.integrators import Integrator
 from aeroelastic.parallel import job_count
 from aeroelastic.solvers.band import Band, band_columns, band_in_words, band_of, band_width
@@ -48,6 +50,7 @@ class SweepResult(Result):
     verification: tuple[dict[str, Any], ...] = ()
     """For each point repeated with `solve_ivp`: its speed, direction, motion, and relative `difference`."""
     flutter_speed_band: Band | None = None
+    _measured: Amplitudes | None = None
 
     def _rows(self) -> list[dict[str, Any]]:
         return [
@@ -98,7 +101,9 @@ class SweepResult(Result):
         from aeroelastic.plots.bifurcation import draw_sweep
 
         curves = [sweep_curve(self, direction) for direction in ("up", "down")]
-        return draw_sweep(curves, self._structure, self.flutter_speed, f"{self._title}\n{self._headline()}")
+        return draw_sweep(
+            curves, self._structure, self.flutter_speed, f"{self._title}\n{self._headline()}", self._measured
+        )
 
 
 def sweep_curve(result: SweepResult, direction: str) -> "SweepCurve":
@@ -136,18 +141,24 @@ def sweep(
     verify: bool = False,
     jobs: int | None = None,
     band: bool = False,
+    measured: PathLike | None = None,
 ) -> SweepResult:
     """Step through increasing `speeds` and back, starting each from the motion that the one before left.
 
     The first is released from `pitch_deg`. Each runs for `duration` seconds, or until settled. `verify`
     repeats a few points with `solve_ivp`. Ctrl-C raises `Interrupted`, which holds the finished points.
-    `band` repeats the sweep over an ensemble of stall constants, for the spread of each amplitude.
+    `band` repeats the sweep over an ensemble of stall constants, for the spread of each amplitude. `measured`
+    is a CSV file of amplitudes to draw.
     """
     model = model_of(case, aero)
     plan = make_plan(case, integrator, duration, tolerance)
     if band:
         check_band(model.name)
+    amplitudes = None if measured is None else read_amplitudes(measured)
     result = run_sweep(case, model, check_speeds(case, speeds), plan, pitch_deg, verify, job_count(jobs))
+    if measured is not None:
+        settings = {**result.settings, "measured": fspath(measured)}
+        result = replace(result, settings=settings, _measured=amplitudes)
     return announce(with_sweep_band(result, plan, job_count(jobs)) if band else result)
 
 

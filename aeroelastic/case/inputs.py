@@ -9,7 +9,7 @@ from aeroelastic.aero.model import Model, StateSpaceModel, SteppedModel
 from aeroelastic.aero.registry import MODELS, model_class, refusal
 from aeroelastic.aero.surroundings.rotor_disk import Rotor
 from aeroelastic.arrays import Array
-from aeroelastic.case.schema import Case, check_case, model_of, structure_of
+from aeroelastic.case.schema import Case, check_case, model_of, structure_of, wing_of
 from aeroelastic.errors import InputError
 from aeroelastic.system.coupled import System
 from aeroelastic.system.section_system import SectionSystem
@@ -88,9 +88,11 @@ def steady_model(case: Case, aero: str | None, what: str) -> Model:
 def check_flap(case: Case, model: Model) -> None:
     if structure_of(case).hinge is None:
         return
-    if case.wing or case.rotor:
+    if case.rotor:
+        raise InputError("[flap] cannot be combined with [rotor]. Remove one, or set flap.locked = true.")
+    if (wing := wing_of(case)) and not (wing.is_surface or wing.is_two_dimensional):
         raise InputError(
-            f"[flap] cannot be combined with [{'wing' if case.wing else 'rotor'}]. Remove one, or set "
+            f"The {wing.table.method} method cannot take a [flap]. Remove wing.method, or set "
             "flap.locked = true."
         )
     if not model.takes_flap:

@@ -15,8 +15,8 @@ from aeroelastic.aero.model import Model, Setting
 from aeroelastic.aero.registry import check_options, model_name
 from aeroelastic.aero.surroundings.assemble import surrounded_model
 from aeroelastic.aero.surroundings.gust_shape import Gust
-from aeroelastic.aero.surroundings.lifting_line import Wing
 from aeroelastic.aero.surroundings.rotor_disk import ROTOR_SPEED, Rotor
+from aeroelastic.aero.wing.planform import MountedWing, Wing
 from aeroelastic.case.assembly import assemble
 from aeroelastic.case.section_tables import (
     SPELLINGS,
@@ -109,7 +109,8 @@ class Case(Table):
             raise InputError(
                 "[wing] and [rotor] cannot be combined: the rotor's inflow is its trailed wake. Keep one."
             )
-        if self.wing and self.section.span < self.section.semichord and not self.wing.aspect_ratio:
+        has_tips = self.wing and not self.wing.aspect_ratio and self.wing.mount != "end-plates"
+        if has_tips and self.section.span < self.section.semichord:
             raise InputError(
                 "wing: the span is less than half the chord. Give section.span or wing.aspect_ratio."
             )
@@ -245,6 +246,14 @@ def chosen_model(case: Case, aero: str | None) -> str:
     return model_name(aero or case.aero.model or case.aero.airfoil.model)
 
 
+def wing_of(case: Case) -> MountedWing | None:
+    if case.wing is None:
+        return None
+    return MountedWing(
+        case.wing, case.section.span / (2.0 * case.section.semichord), structure_of(case).hinge
+    )
+
+
 def model_of(case: Case, aero: str | None = None, *, gust: bool = True, rotor: bool = True) -> Model:
     """The case's model, or the one named in its place, in its surroundings unless those are left out."""
     check_case(case)
@@ -261,9 +270,7 @@ def model_of(case: Case, aero: str | None = None, *, gust: bool = True, rotor: b
         ),
         case.aero.model_extra or {},
         gust=case.gust if gust else None,
-        wing=case.wing,
-        aspect_ratio=(case.wing and case.wing.aspect_ratio)
-        or case.section.span / (2.0 * structure.semichord),
+        wing=wing_of(case),
         rotor=case.rotor if rotor else None,
         collective=structure.preset,
     )

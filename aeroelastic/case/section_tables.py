@@ -18,15 +18,24 @@ DAMPING = ("damping", "damping_ratio")
 SPELLINGS = (MASS, INERTIA, STIFFNESS, DAMPING)
 MOST_TABLE_ROWS = 10_000
 AIR_VISCOSITY, WATER_VISCOSITY = 1.789e-5, 1.0e-3
-LEAST_LIQUID_DENSITY = 300.0
+SEA_LEVEL_DENSITY, LEAST_LIQUID_DENSITY = 1.225, 300.0
 
 Semichords = Annotated[Number, Field(ge=-100, le=100)]
+
+
+def dynamic_pressure(density: float, speed: float) -> float:
+    return density * speed**2 / 2.0
+
+
+def equivalent_airspeed(density: float, speed: float) -> float:
+    """That which has the same dynamic pressure at sea level."""
+    return speed * sqrt(density / SEA_LEVEL_DENSITY)
 
 
 class Air(Table):
     """The [air] table."""
 
-    density: Positive = 1.225
+    density: Positive = SEA_LEVEL_DENSITY
     speed_of_sound: Positive = 340.3
     viscosity: Positive | None = None
     """Dynamic, in Pa s."""

@@ -1,6 +1,5 @@
 """`aeroelastic branch`."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -50,9 +49,7 @@ def branch(
         float | None,
         Option(metavar="V", help="Find the smallest pitch disturbance that reaches a cycle here."),
     ] = None,
-    measured: Annotated[
-        Path | None, Option(metavar="FILE", help="A CSV file of measured amplitudes to draw.")
-    ] = None,
+    measured: options.Amplitudes = None,
     pitch_deg: options.PitchDeg = None,
     aero: options.Aero = None,
     assignments: options.Set = None,

@@ -52,6 +52,9 @@ Jobs = Annotated[int | None, Option("--jobs", metavar="N", help="Cores to use. D
 Band = Annotated[
     bool, Option("--band", help="Add the 90 % band over stall constants that the data cannot tell apart.")
 ]
+Amplitudes = Annotated[
+    Path | None, Option("--measured", metavar="FILE", help="A CSV file of measured amplitudes to draw.")
+]
 Out = Annotated[
     Path | None, Option("--out", metavar="FOLDER", help="Write a CSV table, a PNG figure and a JSON summary.")
 ]

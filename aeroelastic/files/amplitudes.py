@@ -8,10 +8,11 @@ import numpy as np
 from aeroelastic.arrays import Array
 from aeroelastic.errors import InputError
 from aeroelastic.files.output import PathLike
-from aeroelastic.files.table import DEGREES, METRES, METRES_PER_SECOND, Quantity, read_table
+from aeroelastic.files.quantities import SPEED
+from aeroelastic.files.table import DEGREES, METRES, Quantity, read_table
 
 _COLUMNS = (
-    Quantity("speed", ("airspeed", "velocity", "wind speed", "v", "u"), METRES_PER_SECOND),
+    SPEED,
     Quantity("pitch_amplitude", ("pitch",), DEGREES),
     Quantity("plunge_amplitude", ("plunge", "heave", "heave amplitude"), METRES),
     Quantity("flap_amplitude", ("flap",), DEGREES),

@@ -1,6 +1,6 @@
 """The names under which polars and measurements give their columns and keys."""
 
-from aeroelastic.files.table import DEGREES, PURE, Quantity
+from aeroelastic.files.table import DEGREES, METRES_PER_SECOND, PURE, Quantity
 
 _QUARTER_CHORD = PURE | dict.fromkeys(("c/4", "1/4", "0.25", "0.25c", "25%"), 1.0)
 
@@ -13,6 +13,7 @@ LOADS = (
     Quantity("cc", ("chord force coefficient",)),
 )
 AIRFOIL = Quantity("airfoil", ("aerofoil",), None)
+SPEED = Quantity("speed", ("airspeed", "velocity", "wind speed", "v", "u"), METRES_PER_SECOND)
 MACH = Quantity("mach", ("mach number", "ma"))
 REYNOLDS = Quantity("reynolds", ("reynolds number", "re"))
 

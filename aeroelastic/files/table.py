@@ -190,7 +190,8 @@ def parse_table(
 
 
 def _plain(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.lower().replace("°", "deg").replace("º", "deg"))
+    spelt = name.lower().replace("°", "deg").replace("º", "deg").replace("%", "percent")
+    return re.sub(r"[\W_]", "", spelt)
 
 
 def _uncommented(line: str) -> str:

@@ -1,4 +1,4 @@
-"""Where compiled code is kept.
+"""Where compiled code, and tables that are slow to compute, are kept.
 
 Numba notices edits only to the file that holds a function, not to those of its callees. So each module's
 code goes in a folder named after the source of that module and of all that it imports from this package.
@@ -14,6 +14,7 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -25,6 +26,7 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 from numba.core.sigutils import normalize_signature
+from numpy.typing import NDArray
 from platformdirs import user_cache_path
 
 from aeroelastic.writable import probe
@@ -78,6 +80,37 @@ def _checksum(path: Path, content: bytes) -> bytes:
     return hashlib.sha256(path.name.encode() + content).digest()
 
 
+def _read(path: Path) -> bytes | None:
+    """None if the file is damaged."""
+    whole = path.read_bytes()
+    checksum, content = whole[:_CHECKSUM_BYTES], whole[_CHECKSUM_BYTES:]
+    return content if checksum == _checksum(path, content) else None
+
+
+def _write(path: Path, content: bytes) -> None:
+    scratch = path.with_name(f".{uuid4().hex}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        scratch.write_bytes(_checksum(path, content) + content)
+        scratch.replace(path)
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def stored(module: str, key: object, compute: Callable[[], NDArray[Any]]) -> NDArray[Any]:
+    """An array that is slow to compute, kept beside the module's code. `key` must print all its inputs."""
+    path = _root() / fingerprint(module) / f"{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}.array"
+    with suppress(OSError):
+        if content := _read(path):
+            return np.asarray(np.load(BytesIO(content)))
+    array, buffer = compute(), BytesIO()
+    np.save(buffer, array)
+    with suppress(OSError):
+        _write(path, buffer.getvalue())
+    return array
+
+
 class _DiskCache(NullCache):  # type: ignore[misc]
     """One function's code: a file for each signature and machine, which starts with its checksum."""
 
@@ -105,10 +138,8 @@ class _DiskCache(NullCache):  # type: ignore[misc]
         context.refresh()
         path = self._path(signature, context.codegen())
         with suppress(Exception):
-            stored = path.read_bytes()
-            checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
             # LLVM aborts the process on damaged code, so it must never see any.
-            if checksum == _checksum(path, content):
+            if content := _read(path):
                 saved_for, parts = pickle.loads(content)
                 if saved_for == signature:  # Different types can print alike.
                     return CompileResult._rebuild(context, *parts)
@@ -118,16 +149,8 @@ class _DiskCache(NullCache):  # type: ignore[misc]
         """A failure costs only another compilation, so it is ignored."""
         if compiled.library.has_dynamic_globals:
             return  # It holds addresses that are valid only in this process.
-        path, scratch = self._path(signature, compiled.codegen), self._folder / f".{uuid4().hex}"
-        try:
-            with suppress(Exception):
-                content = dumps((signature, compiled._reduce()))
-                self._folder.mkdir(parents=True, exist_ok=True)
-                scratch.write_bytes(_checksum(path, content) + content)
-                scratch.replace(path)
-        finally:
-            with suppress(OSError):
-                scratch.unlink()
+        with suppress(Exception):
+            _write(self._path(signature, compiled.codegen), dumps((signature, compiled._reduce())))
 
 
 def cache_for(function: Callable[..., Any]) -> Any:

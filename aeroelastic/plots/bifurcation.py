@@ -1,7 +1,7 @@
 """Settled motion against speed."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,6 +17,7 @@ from aeroelastic.plots.style import (
     line,
     mark_speed,
     new_figure,
+    plot_measured,
     points,
     quantity,
     shade,
@@ -90,7 +91,11 @@ def _plot_turning_points(axes: Axes, curve: SweepCurve, index: int) -> None:
 
 
 def draw_sweep(
-    curves: Sequence[SweepCurve], structure: Structure, flutter_speed: float | None, title: str
+    curves: Sequence[SweepCurve],
+    structure: Structure,
+    flutter_speed: float | None,
+    title: str,
+    measured: tuple[Array, Mapping[str, Array], Any] | None = None,
 ) -> Figure:
     principal, ordered = structure.coordinates[structure.principal], in_order(structure)
     labels = [*(quantity(each, " amplitude")[0] for _, each in ordered), DOMINANT_FREQUENCY]
@@ -109,6 +114,9 @@ def draw_sweep(
             plot_leg(axes[label], curve, values, index)
         for label, (place, each) in zip(labels, ordered, strict=False):
             plot_band(axes[label], curve, place, quantity(each, "")[1], index)
+    for label, (_, each) in zip(labels, ordered, strict=False):
+        if measured and (found := measured[1].get(each.key("amplitude"))) is not None:
+            plot_measured(axes[label], measured[0], quantity(each, "")[1] * found, measured[2])
 
     speeds, first = np.concatenate([curve.speed for curve in curves]), axes[[*turning, *labels][0]]
     shown = flutter_speed and speeds.size and 0.8 * speeds.min() <= flutter_speed <= 1.2 * speeds.max()
@@ -117,7 +125,7 @@ def draw_sweep(
         panel.set(ylabel=label, xlabel="" if label in labels[:-1] else SPEED)
         if panel is not first:
             panel.sharex(first)
-    panels = dict.fromkeys((first, axes[labels[0]]))
+    panels = dict.fromkeys((first, *(axes[label] for label in labels)))
     entries = {
         label: handle
         for each in panels

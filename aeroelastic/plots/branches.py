@@ -18,6 +18,7 @@ from aeroelastic.plots.style import (
     line,
     mark_speed,
     new_figure,
+    plot_measured,
     quantity,
 )
 from aeroelastic.structure.coordinate import PITCH
@@ -71,21 +72,6 @@ def _plot_bifurcation(panel: Axes, row: Mapping[str, Any], value: float) -> None
     panel.plot(row["speed"], value, marker, color="black", markerfacecolor=face, markersize=6, label=words)
 
 
-def _plot_measured(panel: Axes, speeds: Array, values: Array, stable: Any) -> None:
-    colour = line(2)["color"]
-    for chosen, words, face in ((stable, "measured", colour), (~stable, "measured, unstable", "white")):
-        if np.isfinite(values[chosen]).any():
-            panel.plot(
-                speeds[chosen],
-                values[chosen],
-                "^",
-                color=colour,
-                markerfacecolor=face,
-                markersize=6,
-                label=words,
-            )
-
-
 def draw_branches(
     structure: Structure,
     cycles: Rows,
@@ -123,7 +109,7 @@ def draw_branches(
         for (words, speed), dashes in zip(marks.items(), (":", "-."), strict=True):
             mark_speed(panel, speed if speed and low <= speed <= high else None, words, dashes)
         if measured and key in measured[1]:
-            _plot_measured(panel, measured[0], factor * measured[1][key], measured[2])
+            plot_measured(panel, measured[0], factor * measured[1][key], measured[2])
         if key == MEAN:
             # A mean that is zero but for rounding must not fill the panel.
             panel.set_ylim(*np.add(panel.get_ylim(), (-0.05, 0.05)))

@@ -6,7 +6,17 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from aeroelastic.arrays import Array, ComplexArray
-from aeroelastic.plots.style import FREQUENCY, GREY, SPEED, curve, line, mark_speed, new_figure, shade_speeds
+from aeroelastic.plots.style import (
+    FREQUENCY,
+    GREY,
+    SPEED,
+    curve,
+    line,
+    mark_speed,
+    new_figure,
+    plot_measured,
+    shade_speeds,
+)
 
 
 def draw_stability(
@@ -17,7 +27,9 @@ def draw_stability(
     marks: Mapping[str, float | None],
     title: str,
     flutter_band: tuple[float, float | None] | None = None,
+    measured: tuple[Array, Array, Array] | None = None,
 ) -> Figure:
+    """`measured` holds speeds, damping ratios and frequencies."""
     figure, axes = new_figure(title, "AB;CB" if twist_deg is None else "AB;CD", (9.0, 6.5))
     damping, locus, frequency = axes["A"], axes.pop("B"), axes["C"]
     reach = 1.15 * np.nanmax(np.abs(modes), initial=1e-9)
@@ -39,6 +51,11 @@ def draw_stability(
         markersize=5,
         label=f"{speeds[0]:.3g} m/s",
     )
+    if measured:
+        plot_measured(damping, measured[0], 100.0 * measured[1])
+        plot_measured(frequency, measured[0], measured[2])
+        if np.isnan(measured[1]).all():
+            plot_measured(damping, np.full(1, np.nan), np.zeros(1))  # For the legend.
     if twist_deg is not None:
         axes["D"].plot(speeds, twist_deg, **line(0))
         axes["D"].set_ylabel("Static twist (°)")

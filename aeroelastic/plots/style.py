@@ -7,6 +7,7 @@ from textwrap import fill
 from typing import Any, cast
 
 import matplotlib.pyplot as plt
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -109,6 +110,16 @@ def new_figure(
 def mark_speed(axes: Axes, speed: float | None, name: str = "flutter", dashes: str = ":") -> None:
     if speed is not None:
         axes.axvline(speed, color="0.2", linestyle=dashes, linewidth=1.0, label=f"{name}, {speed:.4g} m/s")
+
+
+def plot_measured(axes: Axes, x: Array, values: Array, stable: Any = True) -> None:
+    """NaN marks what was not measured. Points that are not `stable` are hollow."""
+    colour, stable = _COLOURS[2], np.broadcast_to(stable, values.shape)
+    for chosen, words, face in ((stable, "measured", colour), (~stable, "measured, unstable", "white")):
+        if np.isfinite(values[chosen]).any():
+            axes.plot(
+                x[chosen], values[chosen], "^", color=colour, markerfacecolor=face, markersize=6, label=words
+            )
 
 
 def shade(axes: Axes, x: Array, low: Array, high: Array, index: int = 0, label: str | None = BAND) -> None:

@@ -108,10 +108,13 @@ class HarmonicSystem:
         statics = self.statics(1.0)
         return statics.element_slopes(statics.undeflected(self._way))
 
+    def apparent_mass(self, speed: float, air: Transfer | None = None) -> Array:
+        very_high = VERY_HIGH_K * speed / self.structure.semichord
+        return np.asarray((air or self._air(speed))(np.array([very_high]))[0].real / very_high**2)
+
     def _at(self, speed: float) -> HarmonicEquations:
         structure, count, air = self.structure, len(self.structure.coordinates), self._air(speed)
-        very_high = VERY_HIGH_K * speed / structure.semichord
-        apparent_mass = air(np.array([very_high]))[0].real / very_high**2
+        apparent_mass = self.apparent_mass(speed, air)
         slopes = (
             self._straight_slopes
             if structure.is_straight

@@ -32,6 +32,7 @@ _OUTWARD = np.radians(
 )
 BALANCED = 1e-10
 """A smaller push is rounding, which must not tip a symmetric section past its divergence."""
+LEAST_JUMP = 1e-7
 MOST_ITERATIONS = 30
 
 
@@ -44,6 +45,8 @@ class Rest(NamedTuple):
     flap_incidence: float
     opposed: bool = False
     """Whether it lies against the push of the load, so that no section would come to it."""
+    at_jump: bool = False
+    """Whether the load only jumps past a balance here, as when part of a wing stalls."""
 
 
 class NoEquilibriumError(ComputationError):
@@ -130,8 +133,8 @@ class Statics:
         rests = []
         for twist in sorted(roots):
             with suppress(NoEquilibriumError):
-                push(twist)
-                rests.append(search.finish())
+                if abs(push(twist)) < LEAST_JUMP or not self._nonlinear:
+                    rests.append(search.finish())
         return rests
 
     def loads(self, y: Array) -> Coefficients:
@@ -168,7 +171,7 @@ class _Search:
         self._statics, self._way, self._tip = statics, way, tip
         self._structure = structure = statics._structure
         self._units = (structure.stiffnesses * structure.position_scales).tolist()
-        self.y, self.opposed = np.zeros(structure.scales.size), False
+        self.y, self.opposed, self.at_jump = np.zeros(structure.scales.size), False, False
         self.sides, self._follow = (
             np.full(structure.first_guards[-1], -1.0),
             np.ones(structure.first_guards[-1]),
@@ -232,7 +235,10 @@ class _Search:
         # A user's model may bend its hinge moment all the same.
         if not slope or (abs(push(found)) > BALANCED and felt and self._statics._nonlinear):
             found = _zero(push, start, first, not (linear_air and spring.only_hardens and separable), name)
-            push(found)
+            left = abs(push(found))
+            self.at_jump = (
+                self.at_jump if linear_air else left > LEAST_JUMP * max(abs(found), abs(first), 1.0)
+            )
         self.opposed = (found - start) * first < 0.0 or (self.opposed and not felt)
 
     def finish(self) -> Rest:
@@ -242,7 +248,11 @@ class _Search:
         if not self._structure.is_separable:
             self._converge()
         return Rest(
-            self.y.copy(), self.sides.copy(), *self._statics._coupling.held_angles(self.y), self.opposed
+            self.y.copy(),
+            self.sides.copy(),
+            *self._statics._coupling.held_angles(self.y),
+            self.opposed,
+            self.at_jump,
         )
 
     def _converge(self) -> None:

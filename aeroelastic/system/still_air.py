@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from aeroelastic.aero.model import Model
 from aeroelastic.aero.motion import Coefficients, Motion, small_angle_coefficients
 from aeroelastic.aero.thin_airfoil import apparent_mass_loads
 from aeroelastic.arrays import Array, ComplexArray
@@ -9,8 +10,13 @@ from aeroelastic.structure.section import Structure
 from aeroelastic.system.coupling import Coupling, section_parameters
 
 
-def wind_off_frequencies(structure: Structure, density: float) -> Array:
+def wind_off_frequencies(structure: Structure, density: float, model: Model) -> Array:
     """Coupled and undamped, in rad/s, with the apparent mass of still air."""
+    if (own := model.still_air()) is not None:
+        from aeroelastic.system.harmonic import HarmonicSystem
+
+        slow = 1e-6 * model.setting.speed_of_sound
+        return structure.natural_frequencies(HarmonicSystem(structure, density, own).apparent_mass(slow))
 
     def loads(motion: Motion) -> Coefficients:
         cn, cm = apparent_mass_loads(structure.semichord, motion)

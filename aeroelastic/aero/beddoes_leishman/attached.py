@@ -16,7 +16,7 @@ from aeroelastic.aero.thin_airfoil import (
     stream_stretch,
 )
 from aeroelastic.arrays import Array
-from aeroelastic.kernels.jit import jit_inner
+from aeroelastic.kernels.jit import jit, jit_inner
 from aeroelastic.kernels.record import Record
 
 A1, A2, A3, A4 = 0.3, 0.7, 1.5, -0.5
@@ -74,9 +74,18 @@ def state_names(compressible: bool) -> tuple[str, ...]:
     return tuple(f"x{number}" for number in range(1, 9 if compressible else 3))
 
 
+@jit
+def settle_lags(pitch: float, compressible: bool, flap_incidence: float, x: Array) -> None:
+    """Write those that are not zero at rest."""
+    x[0] = x[1] = pitch + flap_incidence
+    if compressible:
+        x[2] = x[4] = x[5] = pitch
+
+
 def settled_lags(pitch: float, compressible: bool, flap_incidence: float = 0.0) -> Array:
-    wake = [pitch + flap_incidence] * 2
-    return np.array([*wake, pitch, 0.0, pitch, pitch, 0.0, 0.0] if compressible else wake)
+    x = np.zeros(len(state_names(compressible)))
+    settle_lags(float(pitch), compressible, float(flap_incidence), x)
+    return x
 
 
 @jit_inner

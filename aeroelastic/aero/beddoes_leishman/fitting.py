@@ -42,6 +42,8 @@ class BeddoesLeishmanRules(FitRules):
         CalibratedConstant("t_v", 0.5, 15.0),
         CalibratedConstant("t_vl", 2.0, 20.0),
     )
+    moment_weight = 2.5
+    """Its moment is its weaker load, and pressing for it costs more in lift."""
     poor_fit_remedy = "'low-speed-stall' follows any polar"
 
     def from_polar(self, polar: GivenPolar, curves: SteadyCurves) -> dict[str, Estimate]:

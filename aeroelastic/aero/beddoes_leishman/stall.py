@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from aeroelastic.aero.air_kernel import NO_RESET, AirEquations, air_kernel
-from aeroelastic.aero.beddoes_leishman.attached import AttachedParameters, attached_flow, settled_lags
+from aeroelastic.aero.beddoes_leishman.attached import AttachedParameters, attached_flow, settle_lags
 from aeroelastic.aero.beddoes_leishman.constants import BeddoesLeishmanConstants
 from aeroelastic.aero.beddoes_leishman.linear import AttachedFlowModel
 from aeroelastic.aero.beddoes_leishman.separation import (
@@ -25,8 +25,9 @@ from aeroelastic.aero.beddoes_leishman.separation import (
 from aeroelastic.aero.model import per_speed
 from aeroelastic.aero.motion import Coefficients, Motion, incidence_of, resolve_forces
 from aeroelastic.arrays import Array
-from aeroelastic.kernels.jit import jit_inner
-from aeroelastic.kernels.record import Record
+from aeroelastic.kernels.jit import jit, jit_inner
+from aeroelastic.kernels.linking import finder
+from aeroelastic.kernels.record import Record, address_of
 
 if TYPE_CHECKING:
     from aeroelastic.aero.fitting.rules import FitRules
@@ -117,6 +118,24 @@ def kernel(
     )
 
 
+_parameters_at = finder(Parameters)
+
+
+@jit
+def _settle(address: int, pitches: Array, flap_incidence: float, rows: Array) -> None:
+    p = _parameters_at(address)
+    for row in range(pitches.size):
+        settle_lags(pitches[row], p.attached.compressible != 0, flap_incidence, rows[row])
+        own, effective = (
+            rows[row, p.attached.state_count :],
+            pitches[row] + flap_incidence - p.attached.zero_lift,
+        )
+        side = p.positive if effective >= 0.0 else p.negative
+        own[PRESSURE] = p.attached.cn_alpha * effective
+        own[POINT] = own[MOMENT_POINT] = separation_point(side, effective, 0.0)
+        own[CLOCK] = 2.0 * p.t_vl + 1.0 if abs(own[PRESSURE]) >= side.cn1 else 0.0
+
+
 class BeddoesLeishman(AttachedFlowModel):
     """Dynamic stall in twelve states: attached flow, trailing-edge separation and a leading-edge vortex."""
 
@@ -150,14 +169,12 @@ class BeddoesLeishman(AttachedFlowModel):
         )
 
     def settled(self, speed: float, pitch: float, flap_incidence: float = 0.0) -> Array:
-        p = self._parameters(speed)
-        effective = pitch + flap_incidence - p.attached.zero_lift
-        side, pressure = p.positive if effective >= 0.0 else p.negative, p.attached.cn_alpha * effective
-        point = separation_point(side, effective, 0.0)
-        clock = 2.0 * p.t_vl + 1.0 if abs(pressure) >= side.cn1 else 0.0
-        return np.concatenate(
-            [settled_lags(pitch, self.compressible, flap_incidence), [pressure, point, point, 0.0, clock]]
-        )
+        return np.asarray(self.settled_rows(speed, np.array([pitch], dtype=float), flap_incidence)[0])
+
+    def settled_rows(self, speed: float, pitches: Array, flap_incidence: float) -> Array:
+        rows = np.zeros((pitches.size, len(self.state_names)))
+        _settle(address_of(self._parameters(speed)), pitches, float(flap_incidence), rows)
+        return rows
 
     def is_stalled(self, sides: Array) -> bool:
         return bool(sides[STALLED] > 0)

@@ -69,6 +69,8 @@ class FitRules:
     """A model's part in fitting. Constants go by their full keys."""
 
     calibrated: ClassVar[tuple[CalibratedConstant, ...]] = ()
+    moment_weight: ClassVar[float] = 4.0
+    """Against the lift's error, of which the moment's is typically a quarter."""
     damping_weight: ClassVar[float] = 0.05
     """Against the lift's error. Pressing a model to damping that it cannot give only spoils its lift."""
     spreads: Mapping[str, float] = {}

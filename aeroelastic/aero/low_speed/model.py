@@ -16,7 +16,7 @@ import numpy as np
 
 from aeroelastic.aero.air_kernel import NO_RESET, AirEquations, air_kernel
 from aeroelastic.aero.airfoil import Airfoil, StallConstants
-from aeroelastic.aero.beddoes_leishman.attached import AttachedParameters, attached_flow, settled_lags
+from aeroelastic.aero.beddoes_leishman.attached import AttachedParameters, attached_flow, settle_lags
 from aeroelastic.aero.beddoes_leishman.linear import AttachedFlowModel, AttachedFlowOptions
 from aeroelastic.aero.low_speed.attached import LowSpeedLinear, departure_loads, departures
 from aeroelastic.aero.low_speed.constants import LowSpeedConstants
@@ -32,7 +32,8 @@ from aeroelastic.aero.model import Model, Setting, per_speed
 from aeroelastic.aero.motion import Coefficients, Motion, incidence_of, resolve_forces
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.jit import jit, jit_inner
-from aeroelastic.kernels.record import Record
+from aeroelastic.kernels.linking import finder
+from aeroelastic.kernels.record import Record, address_of
 
 if TYPE_CHECKING:
     from aeroelastic.aero.fitting.rules import FitRules
@@ -147,15 +148,22 @@ def _side(p: Parameters, incidence: float) -> _Side:
     return _Side(sign, stall, scale, (sign * incidence - stall) / scale - p.onset_offset)
 
 
+_parameters_at = finder(Parameters)
+
+
 @jit
-def _settle(p: Parameters, incidence: float, own: Array) -> None:
+def _settle(address: int, pitches: Array, flap_incidence: float, rows: Array) -> None:
     """Write the states at rest that are not zero."""
-    past_onset = _side(p, incidence - p.attached.zero_lift).past_onset
-    own[INCIDENCE] = incidence - p.attached.zero_lift
-    own[STALL] = own[LAGGED_STALL] = _stall_at(p, past_onset)
-    own[NORMAL], own[MOMENT], own[CHORD] = ratios_at(p.curves, own[INCIDENCE])
-    if p.has_memory:
-        own[MEMORY] = _exposure(past_onset)
+    p = _parameters_at(address)
+    for row in range(pitches.size):
+        settle_lags(pitches[row], p.attached.compressible != 0, flap_incidence, rows[row])
+        own = rows[row, p.attached.state_count :]
+        own[INCIDENCE] = pitches[row] + flap_incidence - p.attached.zero_lift
+        past_onset = _side(p, own[INCIDENCE]).past_onset
+        own[STALL] = own[LAGGED_STALL] = _stall_at(p, past_onset)
+        own[NORMAL], own[MOMENT], own[CHORD] = ratios_at(p.curves, own[INCIDENCE])
+        if p.has_memory:
+            own[MEMORY] = _exposure(past_onset)
 
 
 @air_kernel
@@ -337,7 +345,9 @@ class LowSpeedStall(AttachedFlowModel):
         return AirEquations(kernel, self._parameters(speed), (NO_RESET,))
 
     def settled(self, speed: float, pitch: float, flap_incidence: float = 0.0) -> Array:
-        lags, x = settled_lags(pitch, self.compressible, flap_incidence), np.zeros(len(self.state_names))
-        x[: lags.size] = lags
-        _settle(self._parameters(speed), float(pitch + flap_incidence), x[lags.size :])
-        return x
+        return np.asarray(self.settled_rows(speed, np.array([pitch], dtype=float), flap_incidence)[0])
+
+    def settled_rows(self, speed: float, pitches: Array, flap_incidence: float) -> Array:
+        rows = np.zeros((pitches.size, len(self.state_names)))
+        _settle(address_of(self._parameters(speed)), pitches, float(flap_incidence), rows)
+        return rows

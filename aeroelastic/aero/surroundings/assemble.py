@@ -6,8 +6,8 @@ from typing import Any
 from aeroelastic.aero.model import FrequencyModel, Model, Setting, StateSpaceModel
 from aeroelastic.aero.registry import build_model, refusal
 from aeroelastic.aero.surroundings.gust_shape import Gust
-from aeroelastic.aero.surroundings.lifting_line import Wing
 from aeroelastic.aero.surroundings.rotor_disk import Rotor
+from aeroelastic.aero.wing.planform import MountedWing
 from aeroelastic.errors import InputError
 
 
@@ -17,8 +17,7 @@ def surrounded_model(
     options: Mapping[str, Any],
     *,
     gust: Gust | None,
-    wing: Wing | None,
-    aspect_ratio: float,
+    wing: MountedWing | None,
     rotor: Rotor | None,
     collective: float,
 ) -> Model:
@@ -33,22 +32,16 @@ def surrounded_model(
     if rotor and isinstance(model, FrequencyModel) and not (rotor.is_periodic or rotor.dynamic_inflow):
         model.inflow_angle = rotor.induced_inflow * rotor.radius / rotor.station
         rotor = None
-    if not (gust or wing or rotor):
+    if wing and not wing.is_two_dimensional:
+        model = _on_wing(model, wing)
+    if not (gust or rotor):
         return model
     if not isinstance(model, StateSpaceModel):
-        raise refusal(
-            model,
-            "A case with " + ("[wing]" if wing else "this [rotor]" if rotor else "[gust]"),
-            StateSpaceModel,
-        )
+        raise refusal(model, "A case with " + ("this [rotor]" if rotor else "[gust]"), StateSpaceModel)
     if gust and not model.takes_gust:
         raise InputError(
             f"'{name}' would not feel the [gust]. Add motion.induced to its effective incidence."
         )
-    if wing:
-        from aeroelastic.aero.surroundings.wing import OnWing
-
-        model = OnWing(model, wing, aspect_ratio)
     if rotor:
         from aeroelastic.aero.surroundings.rotor import OnRotor
 
@@ -58,3 +51,19 @@ def surrounded_model(
 
         model = InGust(model, gust)
     return model
+
+
+def _on_wing(section: Model, wing: MountedWing) -> Model:
+    if wing.is_surface and isinstance(section, FrequencyModel) and section.is_exact:
+        from aeroelastic.aero.wing.models import HarmonicSurface
+
+        return HarmonicSurface(section, wing)
+    if not isinstance(section, StateSpaceModel):
+        raise refusal(section, "A case with [wing]", StateSpaceModel, or_exact=wing.is_surface)
+    if wing.is_surface:
+        from aeroelastic.aero.wing.models import OnSurface
+
+        return OnSurface(section, wing)
+    from aeroelastic.aero.wing.strips import on_lifting_line
+
+    return on_lifting_line(section, wing)

@@ -62,7 +62,10 @@ class RowChanges:
 def calibrated(airfoil: Airfoil, loops: Sequence[Measurement]) -> Airfoil:
     """The airfoil with the dynamic constants of its model fitted to these loops, and their ensemble."""
     rules = rules_of(airfoil.model)
-    costs = [LoopCost(evaluator_for(airfoil, loop), 1.0, rules.damping_weight) for loop in loops]
+    costs = [
+        LoopCost(evaluator_for(airfoil, loop), 1.0, rules.damping_weight, rules.moment_weight)
+        for loop in loops
+    ]
     changes = RowChanges(rules.calibrated, len(airfoil.table))
     unknowns, _, information = changes.optimum(costs)
     rows = tuple(

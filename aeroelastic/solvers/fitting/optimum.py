@@ -8,15 +8,13 @@ from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import lsq_linear
 
 from aeroelastic.aero.fitting.row import changed_constants
-from aeroelastic.aero.fitting.rules import CalibratedConstant
+from aeroelastic.aero.fitting.rules import CalibratedConstant, FitRules
 from aeroelastic.arrays import Array
 from aeroelastic.errors import ComputationError
 from aeroelastic.parallel import check_interrupted
 from aeroelastic.solvers.fitting.evaluator import LoopEvaluator
 from aeroelastic.solvers.prescribed.damping import CLEAR_DAMPING
 
-LOAD_WEIGHTS = (1.0, 4.0)
-"""Of the lift's and the moment's RMS errors. The moment's are typically a quarter of the lift's."""
 NEUTRAL_FACTOR, UNSTABLE_FACTOR, NEUTRAL_DAMPING = 6.0, 2.5, -0.01
 """In stall the damping counts most where it is about to change sign, since that decides the limit cycle."""
 LOAD_NOISE, DAMPING_NOISE = 1e-4, 0.015
@@ -47,12 +45,15 @@ class LoopCost:
         loop: LoopEvaluator,
         weight: float,
         damping_weight: float,
+        moment_weight: float = FitRules.moment_weight,
         even: bool = False,
     ) -> None:
         """`even` weighs the damping alike in every loop, which makes the cost smoother."""
         self.loop, self.weight = loop, weight
         self._terms = [
-            (own, LOAD_NOISE) for own, target in zip(LOAD_WEIGHTS, loop.targets, strict=True) if target
+            (own, LOAD_NOISE)
+            for own, target in zip((1.0, moment_weight), loop.targets, strict=True)
+            if target
         ]
         if loop.damping:
             measured = loop.damping.measured

@@ -42,9 +42,14 @@ def caveats(boundary: Boundary, beyond: "Beyond | None" = None, swept: bool = Fa
         lines.append(_friction(boundary, beyond))
     if boundary.cut_short and not boundary.flutter:
         incidence = degrees(boundary.path.incidence(boundary.highest) or 0.0)
+        reason = (
+            f"its steady load jumps, so that it can rest no longer: {_settled_by(boundary, 'sweep')}"
+            if boundary.path.ends_at_jump
+            else "is about to leave the range of every model"
+        )
         lines.append(
             f"The search stops at {boundary.highest:.4g} m/s, where the section rests at {incidence:.0f}° "
-            "of incidence and is about to leave the range of every model."
+            f"of incidence and {reason}."
         )
     return [line for line in lines if line]
 

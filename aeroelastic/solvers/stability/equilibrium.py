@@ -17,7 +17,7 @@ NEAR_STALL = 2.0 / 3.0
 """The share of the way from zero lift to the stall angle from which a modest swing reaches stall."""
 LEAST_TWIST = radians(10.0)
 """A section that is preset deep in stall is still followed through this much twist."""
-PRECISION, END_PRECISION = 1e-3, 1e-6
+PRECISION, END_PRECISION, JUMP_PRECISION = 1e-3, 1e-6, 1e-2
 LEAST_SNAP = radians(1.0)
 DIVERGENCE_SCAN_POINTS = 12
 
@@ -37,6 +37,8 @@ class EquilibriumPath:
         self._spectrum, self._model = spectrum, model
         self._speeds = [lowest, highest] if spectrum.is_unloaded else spectrum.scan(lowest, highest).tolist()
         self._untwisted = spectrum.structure.preset - model.inflow_angle
+        self.ends_at_jump = False
+        """Set by `end`."""
 
     @property
     def is_linear(self) -> bool:
@@ -82,6 +84,10 @@ class EquilibriumPath:
         found = self._first_speed(lambda speed: self.stall_share(speed) > NEAR_STALL, end)
         return found[1] if found else None
 
+    def is_at_jump(self, speed: float) -> bool:
+        rest = self._spectrum.rest(speed)
+        return rest is not None and rest.at_jump
+
     def end(self) -> End:
         """Where the equilibrium vanishes, or passes the incidence up to which any model holds."""
         lowest, highest = self._speeds[0], self._speeds[-1]
@@ -92,7 +98,14 @@ class EquilibriumPath:
         def is_over(speed: float) -> bool:
             return self._spectrum.is_lost(speed) or abs(self.incidence(speed) or 0.0) > limit
 
-        found = self._first_speed(is_over, highest, END_PRECISION)
+        def is_unsteady(speed: float) -> bool:
+            return is_over(speed) or self.is_at_jump(speed)
+
+        found = self._first_speed(is_unsteady, highest, JUMP_PRECISION)
+        if found and self.is_at_jump(found[1]):
+            self.ends_at_jump = True
+            return End(found[0])
+        found = found and self._first_speed(is_over, highest, END_PRECISION)
         if found is None:
             return End(highest)
         before, after = (self.incidence(speed) or 0.0 for speed in found)

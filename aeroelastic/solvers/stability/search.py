@@ -24,15 +24,19 @@ FLOOR = 0.02
 """The lowest speed searched, in units of b·ω with the lower natural frequency."""
 
 
+def unlimited_ceiling(case: Case) -> float:
+    """Whatever its Mach number."""
+    structure = structure_of(case)
+    return (
+        CEILING * 2.0 * pi * structure.semichord / structure.periods[0] * sqrt(max(structure.mass_ratio, 4.0))
+    )
+
+
 def search_range(case: Case) -> tuple[float, float]:
     structure = structure_of(case)
-    shorter, longer = structure.periods
-    circle = 2.0 * pi * structure.semichord
-    highest = min(
-        CEILING * circle / shorter * sqrt(max(structure.mass_ratio, 4.0)),
-        HIGHEST_MACH * case.air.speed_of_sound,
-    )
-    return min(FLOOR * circle / longer, 0.01 * highest), float(f"{highest:.3g}")
+    highest = min(unlimited_ceiling(case), HIGHEST_MACH * case.air.speed_of_sound)
+    lowest = FLOOR * (2.0 * pi * structure.semichord) / structure.periods[1]
+    return min(lowest, 0.01 * highest), float(f"{highest:.3g}")
 
 
 def choose_method(case: Case, model: Model, method: str | None) -> str:
@@ -50,10 +54,15 @@ def choose_method(case: Case, model: Model, method: str | None) -> str:
 
 
 def spectrum_of(
-    case: Case, model: Model, method: str, way: Linearisation = Linearisation.ENGAGED, tip: float = 0.0
+    case: Case,
+    model: Model,
+    method: str,
+    way: Linearisation = Linearisation.ENGAGED,
+    tip: float = 0.0,
+    typical: float | None = None,
 ) -> Spectrum:
-    """About the equilibrium that `Statics.rest` gives with `way` and `tip`."""
-    typical = search_range(case)[1] / 10.0
+    """About the equilibrium that `Statics.rest` gives with `way` and `tip`, set up at a `typical` speed."""
+    typical = typical or search_range(case)[1] / 10.0
     if method == "p":
         return Eigenvalues(state_space_system(case, model, typical, "flutter's p method"), way, tip)
     from aeroelastic.solvers.stability.matched import KRoots, PKRoots

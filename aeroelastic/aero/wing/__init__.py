@@ -1,0 +1,1 @@
+"""A rigid wing of finite span."""

@@ -1,0 +1,206 @@
+"""At what dynamic pressure does the section flutter, at each Mach number?"""
+
+from dataclasses import asdict, dataclass, replace
+from math import inf, isnan, nan
+from os import fspath
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aeroelastic.aero.model import FrequencyModel, StateSpaceModel, SteppedModel
+from aeroelastic.aero.registry import refusal
+from aeroelastic.analysis.result import Result, announce, as_columns, merged
+from aeroelastic.case.inputs import check_number, steady_model
+from aeroelastic.case.schema import Case, structure_of
+from aeroelastic.case.section_tables import dynamic_pressure, equivalent_airspeed
+from aeroelastic.errors import InputError
+from aeroelastic.files.flutter_tests import FlutterTests, read_flutter_tests
+from aeroelastic.files.output import Columns, PathLike
+from aeroelastic.progress import progress
+from aeroelastic.solvers.stability.boundary import boundary_warnings, find_boundary
+from aeroelastic.solvers.stability.by_density import critical_densities, in_density
+from aeroelastic.solvers.stability.caveats import caveats
+from aeroelastic.solvers.stability.falsely_unstable import check_artefact, sounder_model
+from aeroelastic.solvers.stability.search import Method, choose_method
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_MACHS = 1000
+LOWEST_MACH, HIGHEST_MACH = 1e-3, 0.99
+JUST_ABOVE, NOTABLY_SOONER = 1.01, 0.9
+
+
+@dataclass(frozen=True, kw_only=True)
+class MachPoint:
+    """Where flutter starts at one Mach number, in SI. None if it does not below the ceiling."""
+
+    mach: float
+    speed: float
+    density: float | None = None
+    dynamic_pressure: float | None = None
+    equivalent_airspeed: float | None = None
+    frequency_hz: float | None = None
+    mass_ratio: float | None = None
+    divergence_dynamic_pressure: float | None = None
+    ceiling_dynamic_pressure: float
+    measured_dynamic_pressure: float | None = None
+    measured_frequency_hz: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class FlutterAtMachResult(Result):
+    """The flutter boundary against Mach number."""
+
+    _analysis = "flutter_at_mach"
+
+    aero: str
+    method: str
+    points: tuple[MachPoint, ...]
+    _measured: FlutterTests | None = None
+
+    def _summary(self) -> dict[str, Any]:
+        return {"aero": self.aero, "method": self.method, "points": list(map(asdict, self.points))}
+
+    def _columns(self) -> Columns:
+        return as_columns(map(asdict, self.points), asdict(self.points[0]))
+
+    def _headline(self) -> str:
+        first = min(self.points, key=lambda each: each.dynamic_pressure or inf)
+        words = "no flutter found"
+        if first.dynamic_pressure:
+            words = (
+                f"{'the lowest ' * (len(self.points) > 1)}flutter at Mach {first.mach:g}, at "
+                f"{first.dynamic_pressure:.5g} Pa ({first.equivalent_airspeed:.5g} m/s equivalent) and "
+                f"{first.frequency_hz:.4g} Hz"
+            )
+        diverging = min(self.points, key=lambda each: each.divergence_dynamic_pressure or inf)
+        if (diverging.divergence_dynamic_pressure or inf) < (first.dynamic_pressure or inf):
+            pressure = diverging.divergence_dynamic_pressure
+            words = f"divergence at Mach {diverging.mach:g}, at {pressure:.5g} Pa; {words}"
+        return f"{self.aero}: {words}"
+
+    def _figure(self) -> "Figure":
+        from aeroelastic.plots.mach_boundary import draw_mach_boundary
+
+        columns = {key: np.array(values, dtype=float) for key, values in self._columns().items()}
+        tests = self._measured
+        measured = tests and (tests.mach, tests.dynamic_pressure, tests.frequency_hz)
+        return draw_mach_boundary(columns, measured, f"{self._title}\n{self._headline()}")
+
+
+def flutter_at_mach(
+    case: Case,
+    mach: ArrayLike | None = None,
+    *,
+    aero: str | None = None,
+    method: Method | None = None,
+    measured: PathLike | None = None,
+) -> FlutterAtMachResult:
+    """Hold each Mach number, and raise the density until the section flutters.
+
+    The speed of sound is the case's. `measured` is a CSV file of flutter points to draw. Without `mach`, the
+    Mach numbers and any speeds of sound are that file's. `method` is "p" or "pk".
+    """
+    model = steady_model(case, aero, "flutter")
+    if isinstance(model, SteppedModel):
+        raise refusal(model, "flutter at a Mach number", StateSpaceModel, FrequencyModel)
+    if method == "k" or case.rotor:
+        raise InputError("flutter at a Mach number takes neither the k method nor a [rotor]. Leave it out.")
+    chosen, tests = (
+        choose_method(case, model, method),
+        None if measured is None else _flutter_points(measured),
+    )
+    machs = _checked(tests.mach if mach is None and tests else mach)
+    points, warnings = [], []
+    with progress("Finding the boundary", len(machs)) as report:
+        for row, each in enumerate(machs):
+            own = tests if mach is None else None
+            sound = float(own.speed_of_sound[row]) if own else nan
+            tunnel = case if isnan(sound) else case.updated({"air.speed_of_sound": sound})
+            point, lines = _point(tunnel, model.name, chosen, each)
+            points.append(_with_test(point, own, row) if own else point)
+            warnings.append(lines)
+            report.advance()
+    return announce(
+        FlutterAtMachResult(
+            warnings=merged(*warnings),
+            case=case,
+            settings={
+                "mach": None if mach is None else machs,
+                "aero": model.name,
+                "method": method,
+                "measured": measured and fspath(measured),
+            },
+            aero=model.name,
+            method=chosen,
+            points=tuple(points),
+            _measured=tests,
+        )
+    )
+
+
+def _flutter_points(path: PathLike) -> FlutterTests:
+    tests = read_flutter_tests(path)
+    if np.isnan(tests.mach).any() or np.isnan(tests.dynamic_pressure).all():
+        raise InputError(
+            f"{path}: does not give flutter points. Each row needs mach, and dynamic_pressure or else "
+            "speed and density."
+        )
+    return tests
+
+
+def _checked(mach: ArrayLike | None) -> list[float]:
+    values = np.array(mach, dtype=object, ndmin=1)
+    if mach is None or values.ndim > 1 or not 0 < values.size <= MOST_MACHS:
+        raise InputError(
+            f"mach must be 1 to {MOST_MACHS:,} numbers. Give them, or a measured file that has them."
+        )
+    return [check_number("mach", each, LOWEST_MACH, HIGHEST_MACH) for each in values]
+
+
+def _with_test(point: MachPoint, tests: FlutterTests, row: int) -> MachPoint:
+    pressure, frequency = (
+        None if isnan(each[row]) else float(each[row])
+        for each in (tests.dynamic_pressure, tests.frequency_hz)
+    )
+    return replace(point, measured_dynamic_pressure=pressure, measured_frequency_hz=frequency)
+
+
+def _point(case: Case, aero: str, method: str, mach: float) -> tuple[MachPoint, list[str]]:
+    speed, model = mach * case.air.speed_of_sound, steady_model(case, aero, "flutter")
+    flutter, divergence, highest = critical_densities(case, model, method, speed)
+    first = min((each.speed for each in (flutter, divergence) if each), default=highest)
+    beyond = in_density(case, JUST_ABOVE * first)
+    model = steady_model(beyond, aero, "flutter")
+    sounder, lines = sounder_model(beyond, model, check_artefact(beyond, model, speed))
+    if sounder is not model:
+        point, further = _point(case.updated({"aero.attached_flow": "incompressible"}), aero, method, mach)
+        return point, lines + further
+
+    point = MachPoint(
+        mach=mach,
+        speed=speed,
+        divergence_dynamic_pressure=dynamic_pressure(divergence.speed, speed) if divergence else None,
+        ceiling_dynamic_pressure=dynamic_pressure(highest, speed),
+    )
+    if flutter:
+        point = replace(
+            point,
+            density=flutter.speed,
+            dynamic_pressure=dynamic_pressure(flutter.speed, speed),
+            equivalent_airspeed=equivalent_airspeed(flutter.speed, speed),
+            frequency_hz=flutter.frequency_hz,
+            mass_ratio=structure_of(case).mass_ratio * case.air.density / flutter.speed,
+        )
+    # The usual search, in that air, knows what else may go wrong on the way to this speed.
+    boundary = find_boundary(beyond, model, method, speed)
+    lines += caveats(boundary) + boundary_warnings(boundary)
+    lowest = min(boundary.flutter_speed or inf, boundary.divergence_speed or inf)
+    if lowest < NOTABLY_SOONER * speed:
+        lines.append(
+            f"In air of {first:.3g} kg/m³, the section is already unstable at {lowest:.4g} m/s, on the way "
+            f"to Mach {mach:g}. Run `flutter` in that air."
+        )
+    return point, lines

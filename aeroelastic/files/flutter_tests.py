@@ -1,0 +1,72 @@
+"""A user's flutter tests: modes measured against speed, or the points at which a rig fluttered."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from aeroelastic.arrays import Array
+from aeroelastic.errors import InputError
+from aeroelastic.files.output import PathLike
+from aeroelastic.files.quantities import MACH, SPEED
+from aeroelastic.files.table import METRES_PER_SECOND, PURE, Quantity, read_table
+
+_HERTZ = {"": 1.0, "hz": 1.0, "rad/s": 0.5 / np.pi}
+_DENSITIES = {"": 1.0, "kg/m3": 1.0, "kg/m^3": 1.0, "kg/m³": 1.0, "slug/ft3": 515.379}
+_COLUMNS = (
+    replace(SPEED, spellings=(*SPEED.spellings, "flutter speed")),
+    Quantity("frequency", ("flutter frequency", "f"), _HERTZ),
+    Quantity("damping_ratio", ("damping", "zeta", "ζ"), PURE | {"%": 0.01}),
+    MACH,
+    Quantity("dynamic_pressure", ("q",), {"": 1.0, "pa": 1.0, "kpa": 1e3, "psf": 47.8803}),
+    Quantity("density", ("rho", "ρ", "density kg m3"), _DENSITIES),
+    Quantity("speed_of_sound", (), METRES_PER_SECOND),
+)
+
+
+class FlutterTests(NamedTuple):
+    """NaN marks what was not measured, and cannot be worked out."""
+
+    path: Path
+    speed: Array
+    frequency_hz: Array
+    damping_ratio: Array
+    mach: Array
+    dynamic_pressure: Array
+    density: Array
+    speed_of_sound: Array
+
+
+def read_flutter_tests(path: PathLike) -> FlutterTests:
+    table = read_table(Path(path), _COLUMNS)
+    for name, values in table.columns.items():
+        if name == "damping_ratio":
+            wrong, remedy = np.abs(values) > 1.0, "Give a share of critical, or head it damping_ratio (%)"
+        elif name == "mach":
+            wrong, remedy = (values <= 0.0) | (values >= 1.0), "Give one above 0 and below 1"
+        elif name in ("speed", "frequency"):
+            wrong, remedy = values < 0.0, "Give its magnitude"
+        else:
+            wrong, remedy = values <= 0.0, "Give a positive number"
+        if wrong.any():
+            raise InputError(
+                f"{path}, line {table.lines[wrong][0]}: {name} is {values[wrong][0]:g}. {remedy}."
+            )
+    missing = np.full(table.lines.size, np.nan)
+    speed, frequency, damping, mach, pressure, density, sound = (
+        table.columns.get(each.name, missing) for each in _COLUMNS
+    )
+    speed = _first_known(speed, mach * sound, np.sqrt(2.0 * pressure / density))
+    moving = np.where(speed > 0.0, speed, np.nan)
+    pressure = _first_known(pressure, density * moving**2 / 2.0)
+    density, sound = _first_known(density, 2.0 * pressure / moving**2), _first_known(sound, moving / mach)
+    mach = _first_known(mach, moving / sound)
+    return FlutterTests(Path(path), speed, frequency, damping, mach, pressure, density, sound)
+
+
+def _first_known(*columns: Array) -> Array:
+    values = columns[0]
+    for other in columns[1:]:
+        values = np.where(np.isnan(values), other, values)
+    return values
