@@ -41,7 +41,7 @@ def computed(flutter_speed):
             for each in structure.coordinates
         }
         keys = {"speed_ratio": point.speed / flutter_speed, "frequency_hz": point.dominant_frequency_hz}
-        rows.append(spread | keys | {"direction": point.direction, "motion": point.motion})
+        rows.append(spread | keys | {"direction": point.direction})
     return pd.DataFrame(rows)
 
 
@@ -73,15 +73,6 @@ def main():
             panel.set(xlabel="Speed over the flutter speed", ylabel=label, xlim=(0.0, 1.0), ylim=(0.0, None))
         figure.legend(*panel.get_legend_handles_labels(), loc="outside lower center", ncols=5)
         save_figure(figure, ROOT / "docs" / "figures" / "duke.png")
-
-    print(flutter, f"\nwind-off: {np.round(flutter.wind_off_frequencies_hz, 2)} Hz")
-    for direction, leg in ours.groupby("direction"):
-        fast, irregular = leg[leg.frequency_hz > 8.0], leg[leg.motion != "periodic"]
-        print(
-            f"{direction}: cycles from {leg.speed_ratio.min():.2f}; not periodic from "
-            f"{irregular.speed_ratio.min():.2f} to {irregular.speed_ratio.max():.2f}; the fast cycle from "
-            f"{fast.speed_ratio.min():.2f}"
-        )
 
 
 if __name__ == "__main__":

@@ -112,6 +112,10 @@ class Model(ABC):
         """A model with the right apparent mass, where that is not a thin section's."""
         return None
 
+    def fit_and_source(self) -> "tuple[StateSpaceModel, FrequencyModel] | None":
+        """Where its states are fitted to tabulated loads: a flat plate with those states, and the table."""
+        return None
+
     def incompressible_twin(self) -> Self | None:
         """The same model without compressible attached flow, which tells that flow's artefacts apart."""
         return None

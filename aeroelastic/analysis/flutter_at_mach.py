@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from aeroelastic.aero.limits import range_warnings
 from aeroelastic.aero.model import FrequencyModel, StateSpaceModel, SteppedModel
 from aeroelastic.aero.registry import refusal
 from aeroelastic.analysis.result import Result, announce, as_columns, merged
@@ -18,7 +19,8 @@ from aeroelastic.errors import InputError
 from aeroelastic.files.flutter_tests import FlutterTests, read_flutter_tests
 from aeroelastic.files.output import Columns, PathLike
 from aeroelastic.progress import progress
-from aeroelastic.solvers.stability.boundary import boundary_warnings, find_boundary
+from aeroelastic.solvers.stability.beyond import look_beyond
+from aeroelastic.solvers.stability.boundary import ONSET_AMPLITUDE_DEG, find_boundary
 from aeroelastic.solvers.stability.by_density import critical_densities, in_density
 from aeroelastic.solvers.stability.caveats import caveats
 from aeroelastic.solvers.stability.falsely_unstable import check_artefact, sounder_model
@@ -45,6 +47,8 @@ class MachPoint:
     mass_ratio: float | None = None
     divergence_dynamic_pressure: float | None = None
     ceiling_dynamic_pressure: float
+    stalls: bool = False
+    """Whether the ceiling is where it twists into stall, past which the roots do not decide."""
     measured_dynamic_pressure: float | None = None
     measured_frequency_hz: float | None = None
 
@@ -79,6 +83,11 @@ class FlutterAtMachResult(Result):
         if (diverging.divergence_dynamic_pressure or inf) < (first.dynamic_pressure or inf):
             pressure = diverging.divergence_dynamic_pressure
             words = f"divergence at Mach {diverging.mach:g}, at {pressure:.5g} Pa; {words}"
+        if stalling := [each for each in self.points if each.stalls and not each.dynamic_pressure]:
+            words += (
+                f"; at Mach {stalling[0].mach:g} it twists into stall at "
+                f"{stalling[0].ceiling_dynamic_pressure:.3g} Pa, and stall flutter may follow"
+            )
         return f"{self.aero}: {words}"
 
     def _figure(self) -> "Figure":
@@ -100,14 +109,16 @@ def flutter_at_mach(
 ) -> FlutterAtMachResult:
     """Hold each Mach number, and raise the density until the section flutters.
 
-    The speed of sound is the case's. `measured` is a CSV file of flutter points to draw. Without `mach`, the
-    Mach numbers and any speeds of sound are that file's. `method` is "p" or "pk".
+    The speed of sound is the case's. `measured` is a CSV file of flutter points to draw. If `mach` is
+    "measured" or left out, the Mach numbers and any speeds of sound are that file's. `method`
+    is "p" or "pk".
     """
     model = steady_model(case, aero, "flutter")
     if isinstance(model, SteppedModel):
         raise refusal(model, "flutter at a Mach number", StateSpaceModel, FrequencyModel)
     if method == "k" or case.rotor:
         raise InputError("flutter at a Mach number takes neither the k method nor a [rotor]. Leave it out.")
+    mach = None if isinstance(mach, str) and mach.lower() == "measured" else mach
     chosen, tests = (
         choose_method(case, model, method),
         None if measured is None else _flutter_points(measured),
@@ -170,9 +181,9 @@ def _with_test(point: MachPoint, tests: FlutterTests, row: int) -> MachPoint:
 
 def _point(case: Case, aero: str, method: str, mach: float) -> tuple[MachPoint, list[str]]:
     speed, model = mach * case.air.speed_of_sound, steady_model(case, aero, "flutter")
-    flutter, divergence, highest = critical_densities(case, model, method, speed)
+    flutter, divergence, lowest, highest, stalls = critical_densities(case, model, method, speed)
     first = min((each.speed for each in (flutter, divergence) if each), default=highest)
-    beyond = in_density(case, JUST_ABOVE * first)
+    beyond = in_density(case, min(JUST_ABOVE * first, highest))
     model = steady_model(beyond, aero, "flutter")
     sounder, lines = sounder_model(beyond, model, check_artefact(beyond, model, speed))
     if sounder is not model:
@@ -184,6 +195,7 @@ def _point(case: Case, aero: str, method: str, mach: float) -> tuple[MachPoint, 
         speed=speed,
         divergence_dynamic_pressure=dynamic_pressure(divergence.speed, speed) if divergence else None,
         ceiling_dynamic_pressure=dynamic_pressure(highest, speed),
+        stalls=stalls,
     )
     if flutter:
         point = replace(
@@ -196,11 +208,11 @@ def _point(case: Case, aero: str, method: str, mach: float) -> tuple[MachPoint, 
         )
     # The usual search, in that air, knows what else may go wrong on the way to this speed.
     boundary = find_boundary(beyond, model, method, speed)
-    lines += caveats(boundary) + boundary_warnings(boundary)
-    lowest = min(boundary.flutter_speed or inf, boundary.divergence_speed or inf)
-    if lowest < NOTABLY_SOONER * speed:
-        lines.append(
-            f"In air of {first:.3g} kg/m³, the section is already unstable at {lowest:.4g} m/s, on the way "
-            f"to Mach {mach:g}. Run `flutter` in that air."
-        )
-    return point, lines
+    doubts = caveats(boundary, look_beyond(beyond, boundary, ONSET_AMPLITUDE_DEG)) + boundary.warnings
+    sooner = min(boundary.flutter_speed or inf, boundary.divergence_speed or inf)
+    if sooner < NOTABLY_SOONER * speed:
+        doubts.append(f"The section is already unstable at {sooner:.4g} m/s. Run `flutter` in that air.")
+    if first == lowest:
+        doubts.append("That is the thinnest air searched, so its dynamic pressure is only an upper bound.")
+    lines += [f"At Mach {mach:g}, in air of {first:.3g} kg/m³: {line}" for line in doubts]
+    return point, lines + range_warnings(model, [boundary.condition._replace(speed=speed)])

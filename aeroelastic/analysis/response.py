@@ -55,7 +55,8 @@ class ResponseResult(Result):
 
     def _headline(self) -> str:
         apart = np.abs(self.loads[:, 0, 1] / self.theodorsen[:, 0, 1] - 1.0) > NOTABLE_GAP
-        start = f"{self.aero} at {self.speed:.4g} m/s: the lift in pitch"
+        whose = "the wing's" if self.case and self.case.wing else "the"
+        start = f"{self.aero} at {self.speed:.4g} m/s: {whose} lift in pitch"
         if apart.any():
             return f"{start} parts from Theodorsen's by 10 % at k = {self.reduced_frequency[apart][0]:.3g}"
         return f"{start} stays within 10 % of Theodorsen's up to k = {self.reduced_frequency[-1]:.3g}"
@@ -65,7 +66,7 @@ class ResponseResult(Result):
 
         return draw_response(
             self.reduced_frequency,
-            {self.aero: self.loads, "Theodorsen, exact": self.theodorsen},
+            {self.aero: self.loads, "Theodorsen's section": self.theodorsen},
             self._headline(),
         )
 

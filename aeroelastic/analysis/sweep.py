@@ -15,7 +15,7 @@ from aeroelastic.aero.model import Model
 from aeroelastic.analysis.result import Interrupted, Result, announce, as_columns, merged, unique
 from aeroelastic.arrays import Array
 from aeroelastic.case.inputs import check_speeds, steady_model, time_domain_system
-from aeroelastic.case.schema import Case, model_of
+from aeroelastic.case.schema import Case, model_of, structure_of
 from aeroelastic.errors import ComputationError, InputError
 from aeroelastic.files.amplitudes import Amplitudes, read_amplitudes
 from aeroelastic.files.output import Columns, PathLike
@@ -154,7 +154,8 @@ def sweep(
     plan = make_plan(case, integrator, duration, tolerance)
     if band:
         check_band(model.name)
-    amplitudes = None if measured is None else read_amplitudes(measured)
+    keys = [each.key("amplitude") for each in structure_of(case).coordinates]
+    amplitudes = None if measured is None else read_amplitudes(measured, keys)
     result = run_sweep(case, model, check_speeds(case, speeds), plan, pitch_deg, verify, job_count(jobs))
     if measured is not None:
         settings = {**result.settings, "measured": fspath(measured)}

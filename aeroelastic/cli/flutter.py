@@ -22,9 +22,9 @@ def _print_wing(result: "Result") -> None:
         print(f"Wing: {wing.describe()}.")
 
 
-def _machs(text: str) -> list[float] | None:
+def _machs(text: str) -> list[float] | str:
     if text.lower() == "measured":
-        return None
+        return text
     try:
         return [float(text)]
     except ValueError:

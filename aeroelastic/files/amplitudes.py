@@ -1,5 +1,6 @@
 """A user's measured limit-cycle amplitudes."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
@@ -34,7 +35,8 @@ class Amplitudes(NamedTuple):
     stable: "np.ndarray[tuple[int], np.dtype[np.bool_]]"
 
 
-def read_amplitudes(path: PathLike) -> Amplitudes:
+def read_amplitudes(path: PathLike, wanted: Collection[str] = ()) -> Amplitudes:
+    """It must have one of the keys `wanted`, if any are."""
     table = read_table(Path(path), _COLUMNS)
     (speed,) = table.require("speed")
     if len(table.columns) < 2:
@@ -54,4 +56,8 @@ def read_amplitudes(path: PathLike) -> Amplitudes:
     amplitudes = {name: values for name, values in table.columns.items() if name == "plunge_amplitude"}
     angles = ("pitch_amplitude", "flap_amplitude")
     amplitudes |= {f"{name}_deg": np.degrees(table.columns[name]) for name in angles if name in table.columns}
+    if wanted and not amplitudes.keys() & set(wanted):
+        raise InputError(
+            f"{path}: has no amplitude of anything that moves in this case. Add one of: {', '.join(wanted)}."
+        )
     return Amplitudes(speed, amplitudes, np.array([_STABLE[word] for word in words]))

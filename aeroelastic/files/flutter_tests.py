@@ -17,7 +17,7 @@ _DENSITIES = {"": 1.0, "kg/m3": 1.0, "kg/m^3": 1.0, "kg/m³": 1.0, "slug/ft3": 5
 _COLUMNS = (
     replace(SPEED, spellings=(*SPEED.spellings, "flutter speed")),
     Quantity("frequency", ("flutter frequency", "f"), _HERTZ),
-    Quantity("damping_ratio", ("damping", "zeta", "ζ"), PURE | {"%": 0.01}),
+    Quantity("damping_ratio", ("damping", "zeta", "ζ"), PURE | {"%": 0.01, "pct": 0.01}),
     MACH,
     Quantity("dynamic_pressure", ("q",), {"": 1.0, "pa": 1.0, "kpa": 1e3, "psf": 47.8803}),
     Quantity("density", ("rho", "ρ", "density kg m3"), _DENSITIES),

@@ -31,7 +31,16 @@ DEGREES = {
 }
 SECONDS = {**dict.fromkeys(("", "s", "sec", "seconds"), 1.0), "ms": 1e-3}
 METRES = {"": 1.0, "m": 1.0, "cm": 1e-2, "mm": 1e-3, "in": 0.0254, "ft": 0.3048}
-METRES_PER_SECOND = {"": 1.0, "m/s": 1.0, "mps": 1.0, "km/h": 1 / 3.6, "ft/s": 0.3048}
+METRES_PER_SECOND = {
+    "": 1.0,
+    "m/s": 1.0,
+    "mps": 1.0,
+    "km/h": 1 / 3.6,
+    "ft/s": 0.3048,
+    "fps": 0.3048,
+    "mph": 0.44704,
+}
+METRES_PER_SECOND |= dict.fromkeys(("kt", "kts", "kn", "knots"), 1852 / 3600)
 
 _SPACE = " "
 _SEPARATORS = (";", "\t", ",", "|", _SPACE)

@@ -55,7 +55,7 @@ def draw_stability(
         plot_measured(damping, measured[0], 100.0 * measured[1])
         plot_measured(frequency, measured[0], measured[2])
         if np.isnan(measured[1]).all():
-            plot_measured(damping, np.full(1, np.nan), np.zeros(1))  # For the legend.
+            frequency.legend()
     if twist_deg is not None:
         axes["D"].plot(speeds, twist_deg, **line(0))
         axes["D"].set_ylabel("Static twist (°)")

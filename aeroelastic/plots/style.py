@@ -114,7 +114,7 @@ def mark_speed(axes: Axes, speed: float | None, name: str = "flutter", dashes: s
 
 def plot_measured(axes: Axes, x: Array, values: Array, stable: Any = True) -> None:
     """NaN marks what was not measured. Points that are not `stable` are hollow."""
-    colour, stable = _COLOURS[2], np.broadcast_to(stable, values.shape)
+    colour, stable = "black", np.broadcast_to(stable, values.shape)
     for chosen, words, face in ((stable, "measured", colour), (~stable, "measured, unstable", "white")):
         if np.isfinite(values[chosen]).any():
             axes.plot(

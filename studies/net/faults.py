@@ -6,16 +6,17 @@ import traceback
 import warnings
 
 import aeroelastic as ae
-from studies.net import linear, nonlinear
+from studies.net import linear, nonlinear, wing
 from studies.net.sections import draw
 
-ROUTES = {"linear": linear, "nonlinear": nonlinear}
+ROUTES = {"linear": linear, "nonlinear": nonlinear, "wing": wing}
 LONGEST_SECONDS = 400
 """A section that keeps a processor busy for longer has hung; so has one that waits ten times as long."""
 
 
 def section(routes: str, seed: int) -> ae.Case:
-    return draw(seed, ROUTES[routes].MODELS, in_time=routes == "nonlinear")
+    case = draw(seed, ROUTES[routes].MODELS, in_time=routes == "nonlinear")
+    return wing.on_a_wing(case, seed) if routes == "wing" else case
 
 
 def faults_of(routes: str, seed: int) -> list[str]:

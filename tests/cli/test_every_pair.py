@@ -15,6 +15,7 @@ CASE = f"hodges-pierce {WAKE} {COARSE}"
 LINES = {
     "flutter": f"flutter {CASE} --speeds 10:25:5",
     "flutter --method pk": f"flutter {CASE} --speeds 10:25:5 --method pk",
+    "flutter --mach": f"flutter {CASE} --mach 0.06",
     "simulate": f"simulate {CASE} --speed 20 --duration 1",
     "sweep": f"sweep {CASE} --speeds 19:20:1 --duration 1",
     "compare": f"compare {CASE} --speed 20 --duration 1 --integrator compiled",
@@ -49,7 +50,11 @@ def documented():
 
 
 def test_the_table_has_every_command():
-    assert set(documented()) == set(LINES) == {*COMMANDS, "flutter --method pk"} - {"new", "list"}
+    assert (
+        set(documented())
+        == set(LINES)
+        == {*COMMANDS, "flutter --method pk", "flutter --mach"} - {"new", "list"}
+    )
 
 
 @pytest.mark.parametrize("name", LINES)

@@ -1,11 +1,11 @@
 """The induced angles at which a wing's strips make just the downwash that they feel.
 
-It is the secant method, from the unloaded wing. Past stall there may be several solutions. The steps then
+It is the secant method, from attached flow. Past stall there may be several solutions. The steps then
 lead away from those that the air would not keep, and shorten whenever they turn back.
 """
 
 from collections.abc import Callable
-from math import degrees, inf, pi, radians
+from math import degrees, pi, radians
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from aeroelastic.aero.air_kernel import AirEquations, call_air_at
 from aeroelastic.aero.motion import NO_MOTION, Motion
 from aeroelastic.arrays import Array
 from aeroelastic.errors import ComputationError
-from aeroelastic.kernels.jit import jit_allocating
+from aeroelastic.kernels.jit import jit, jit_allocating
 from aeroelastic.kernels.tuples import setter
 
 RESIDUAL, MOST_ITERATIONS = 1e-13, 1000
@@ -66,6 +66,11 @@ def _solved(downwash: Array, slopes: Array, shift: float, vector: Array) -> bool
     return True
 
 
+@jit
+def _longest_step(geometric: Array) -> float:
+    return float(max(LONGEST_STEP, abs(geometric[0]) - 1.0))
+
+
 @jit_allocating
 def _advance(downwash: Array, geometric: Array, state: Array, reach: float, residual_allowed: float) -> float:
     """Take a step, and return the longest that is now allowed; or 0 if there was no need of one."""
@@ -90,7 +95,7 @@ def _advance(downwash: Array, geometric: Array, state: Array, reach: float, resi
     for row in range(size):
         state[STEP, row] = step[row]
         state[ANGLE, row] += step[row]
-    return min(reach * (0.5 if onward < 0.0 else 1.5), LONGEST_STEP)
+    return min(reach * (0.5 if onward < 0.0 else 1.5), _longest_step(geometric))
 
 
 def balanced(
@@ -102,14 +107,17 @@ def balanced(
     geometric: Array,
 ) -> tuple[Array, Array]:
     """The strips' effective angles, and their states. `settled` gives the states at any angles."""
-    state, reach = np.zeros((4, geometric.size)), inf
+    state, reach = np.zeros((4, geometric.size)), _longest_step(geometric)
     state[ANGLE], state[SLOPE] = geometric, 2.0 * pi
+    _solved(downwash, state[SLOPE], 0.0, state[ANGLE])
     held = air.link.function, air.link.parameters, len(air.resets), float(speed), float(flap_incidence)
     for count in range(MOST_ITERATIONS):
         rows = settled(state[ANGLE])
         _write_lifts(*held, rows, state)
         allowed = RESIDUAL if count < USUAL_ITERATIONS else FOLD_RESIDUAL
-        if not (reach := _advance(downwash, geometric, state, reach, allowed)):
+        # A search for rest may try any angle. Past a right angle only a linear model has a meaning.
+        hopeless = count > USUAL_ITERATIONS and abs(geometric[0]) > pi / 2.0
+        if hopeless or not (reach := _advance(downwash, geometric, state, reach, allowed)):
             return state[ANGLE], rows
     raise ComputationError(
         f"The wing's loading does not converge at {degrees(geometric[0]):.3g}°, as can happen past stall. "

@@ -129,6 +129,11 @@ class OnSurface(Wrapper):
     def still_air(self) -> FrequencyModel:
         return HarmonicSurface(Theodorsen(self.name, self.setting, Theodorsen.Options()), self.wing)
 
+    def fit_and_source(self) -> tuple[StateSpaceModel, FrequencyModel] | None:
+        return (
+            (OnSurface(self._plate.model(self.setting), self.wing), self.still_air()) if self._loads else None
+        )
+
     def fit_error(self, speed: float, reduced_frequency: float) -> float:
         """The largest miss of a flat plate's loads, as a share of those of the surface in the same motion."""
         k, size = np.array([max(reduced_frequency, 1e-6)]), 2 if self.wing.hinge is None else 3

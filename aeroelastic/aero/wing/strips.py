@@ -45,6 +45,8 @@ class Parameters(Record):
     drag_angles: Annotated[Array, MOST_STRIPS, MOST_STRIPS]
     """By which the trailed wake alone tilts each strip's lift, from the induced angles."""
     gain: float
+    at_once: bool
+    """For a linear model without states. `downwash` then acts on the lift at the geometric angles."""
 
 
 @air_kernel
@@ -53,12 +55,20 @@ def kernel(
 ) -> Coefficients:
     first, lag_rate = p.strips * p.strip_states, motion.speed / (p.semichord * DOWNWASH_LAG)
     for strip in range(p.strips):
-        rates[first + strip] = -lag_rate * x[first + strip]
+        rates[first + strip] = 0.0 if p.at_once else -lag_rate * x[first + strip]
+    for strip in range(p.strips if p.at_once else 0):
+        felt = _with_pitch(motion, (motion.pitch + p.twists[strip],))
+        lift = call_air_at(p.function, p.addresses[strip], felt, x[:0], sides, rates[:0], guards).cl
+        for other in range(p.strips):
+            rates[first + other] += p.downwash[other, strip] * lift
     cl = cd = cn = cc = cm = incidence = separation = impulsive = hinge_lift = 0.0
     for strip in range(p.strips):
         own = slice(strip * p.strip_states, (strip + 1) * p.strip_states)
         switches = slice(strip * p.strip_guards, (strip + 1) * p.strip_guards)
         induced, area = x[first + strip], p.areas[strip]
+        if p.at_once:
+            induced = rates[first + strip]
+            rates[first + strip] = lag_rate * (induced - x[first + strip])
         felt = _with_pitch(motion, (motion.pitch + p.twists[strip] - induced,))
         loads = call_air_at(
             p.function, p.addresses[strip], felt, x[own], sides[switches], rates[own], guards[switches]
@@ -66,7 +76,8 @@ def kernel(
         circulatory, tilt = p.gain * (loads.cl - loads.impulsive), 0.0
         gained = (p.gain - 1.0) * (loads.cl - loads.impulsive)
         for other in range(p.strips):
-            rates[first + other] += lag_rate * p.downwash[other, strip] * circulatory
+            if not p.at_once:
+                rates[first + other] += lag_rate * p.downwash[other, strip] * circulatory
             tilt += p.drag_angles[strip, other] * x[first + other]
         cl += area * (loads.cl + gained)
         cd += area * (loads.cd + circulatory * tilt)
@@ -144,6 +155,14 @@ class OnStrips(Wrapper):
             gain=gain,
             **loading._asdict(),
         )
+        if self.linear and not (count or airs[0].resets):
+            # A lag would be all the damping that such a model has, and may have the wrong sign.
+            slope = self.inner.steady_loads(speed, 1.0).cl - self.inner.steady_loads(speed, 0.0).cl
+            gained = gain * loading.downwash
+            parameters.at_once = True
+            parameters.downwash[: len(airs), : len(airs)] = np.linalg.solve(
+                np.eye(len(airs)) + slope * gained, gained
+            )
         resets = tuple(
             each + strip * count if each >= 0 else each
             for strip, air in enumerate(airs)

@@ -14,6 +14,7 @@ from aeroelastic.solvers.stability.artefact import mark_artefacts
 from aeroelastic.solvers.stability.crossings import Crossing, bands_of
 from aeroelastic.solvers.stability.eigenvalues import Eigenvalues
 from aeroelastic.solvers.stability.equilibrium import EquilibriumPath
+from aeroelastic.solvers.stability.fit_check import fit_warnings
 from aeroelastic.solvers.stability.search import choose_method, crossings_of, search_range, spectrum_of
 from aeroelastic.solvers.stability.spectrum import Spectrum
 from aeroelastic.structure.section import Linearisation
@@ -194,6 +195,7 @@ def _completed(boundary: Boundary, case: Case, asked: float) -> Boundary:
     return replace(
         boundary,
         smoothed_divergence=boundary.path.smoothed_divergence(end),
+        warnings=boundary.warnings + fit_warnings(case, boundary.model, boundary.flutter),
         has_friction=bool(structure_of(case).grips),
     )
 

@@ -2,14 +2,18 @@
 
 from collections.abc import Callable
 from functools import cache
+from itertools import pairwise
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
 
+from aeroelastic.aero.limits import DEEPEST_STALL
 from aeroelastic.aero.model import Model
 from aeroelastic.arrays import Array, ComplexArray
 from aeroelastic.case.inputs import steady_model
 from aeroelastic.case.schema import Case, structure_of
+from aeroelastic.errors import InputError
 from aeroelastic.parallel import check_interrupted
 from aeroelastic.solvers.stability.crossings import Crossing, find_crossings
 from aeroelastic.solvers.stability.search import spectrum_of, unlimited_ceiling
@@ -18,7 +22,7 @@ from aeroelastic.system.statics import Statics
 
 LEAST_SHARE = 1e-5
 """Of the highest density searched."""
-LEAST_MASS_RATIO = 1.0
+LEAST_MASS_RATIO, END_RATIO = 1.0, 1.02
 
 
 def in_density(case: Case, density: float) -> Case:
@@ -58,7 +62,10 @@ class Densities(NamedTuple):
 
     flutter: Crossing | None
     divergence: Crossing | None
+    lowest: float
     highest: float
+    stalls: bool
+    """Whether the search ends at `highest` because the roots decide no further."""
 
 
 def critical_densities(case: Case, model: Model, method: str, speed: float) -> Densities:
@@ -71,6 +78,20 @@ def critical_densities(case: Case, model: Model, method: str, speed: float) -> D
         denser = in_density(case, density)
         return spectrum_of(denser, steady_model(denser, model.name, "flutter"), method, typical=speed)
 
+    def is_undecided(density: float) -> bool:
+        spectrum = spectrum_at(density)
+        if model.linear and spectrum.structure.is_straight:
+            return False
+        rest = spectrum.rest(speed)
+        return bool(rest and (rest.at_jump or abs(rest.pitch) > DEEPEST_STALL or spectrum.is_stalled(speed)))
+
+    lowest = LEAST_SHARE * highest
+    if is_undecided(lowest):
+        raise InputError(
+            "The section rests in stall, where its roots do not decide, and --mach goes by the roots. "
+            "Run `flutter` or `sweep` with --set air.density=… instead."
+        )
+    end = _last_before(is_undecided, np.geomspace(lowest, highest, _ByDensity.scan_points).tolist())
     searches = [_ByDensity(case, speed, spectrum_at, method == "p")]
     if method != "p":
         from aeroelastic.solvers.stability.matched import PKRoots, StaticMargin
@@ -82,12 +103,19 @@ def critical_densities(case: Case, model: Model, method: str, speed: float) -> D
 
         searches.append(_ByDensity(case, speed, margin_at, False))
     onsets = [
-        each
-        for search in searches
-        for each in find_crossings(search, LEAST_SHARE * highest, highest)
-        if each.destabilising and not each.stalled
+        each for search in searches for each in find_crossings(search, lowest, end) if each.destabilising
     ]
     flutter, divergence = (
         next((each for each in onsets if each.kind == kind), None) for kind in ("flutter", "divergence")
     )
-    return Densities(flutter, divergence, highest)
+    return Densities(flutter, divergence, lowest, end, end < highest)
+
+
+def _last_before(holds: Callable[[float], bool], densities: list[float]) -> float:
+    for low, high in pairwise(densities):
+        if holds(high):
+            while high > END_RATIO * low:
+                middle = sqrt(low * high)
+                low, high = (low, middle) if holds(middle) else (middle, high)
+            return low
+    return densities[-1]

@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 import aeroelastic as ae
-from tests.helpers import case
+from aeroelastic.aero.motion import Motion
+from aeroelastic.case.schema import model_of
+from tests.helpers import case, warned
 
 approx = pytest.approx
 
@@ -23,16 +25,19 @@ def test_an_elliptic_wing_under_prandtl(aspect_ratio):
 # From a separate program, with 400 cosine-spaced strips.
 @pytest.mark.parametrize(("aspect_ratio", "slope"), [(6.0, 4.181), (15.3, 5.220)])
 def test_weissinger_on_a_rectangular_wing(aspect_ratio, slope):
-    wing = case("wind-tunnel", {"wing": {}, "section.span": 0.25 * aspect_ratio})
+    wing = case("wind-tunnel", {"wing": {"method": "weissinger"}, "section.span": 0.25 * aspect_ratio})
     assert ae.spanwise(wing, 17.0, aero="edwards").lift_slope == approx(slope, rel=1e-3)
 
 
 def test_a_very_long_wing_is_the_section():
     speeds = [
-        ae.flutter(case("wind-tunnel-wing", wing__aspect_ratio=each, wing__strips=3)).speed
-        for each in (6.0, 60.0, 1e5)
+        ae.flutter(
+            case("wind-tunnel-wing", wing__aspect_ratio=each, wing__method="weissinger", wing__strips=3)
+        ).speed
+        for each in (6.0, 60.0, 1999.0)
     ]
-    assert speeds[0] > speeds[1] > speeds[2] == approx(14.47123, rel=1e-4)
+    assert speeds[0] > speeds[1] > speeds[2] == approx(14.47123, rel=2e-3)
+    assert ae.flutter(case("wind-tunnel-wing", wing__aspect_ratio=1e5)).speed == approx(14.47123, rel=1e-5)
     cycle = ae.simulate(case("wind-tunnel-wing", wing__aspect_ratio=1e5), 17.0, integrator="compiled")
     assert (cycle.pitch_amplitude_deg, cycle.plunge_amplitude, cycle.frequency_hz) == approx(
         (24.3563, 0.049484, 3.80250), rel=1e-3
@@ -63,6 +68,23 @@ def test_the_integrators_and_the_sweep_agree_on_a_stalling_wing():
         reference.pitch_amplitude_deg, rel=1e-3
     )
     assert reference.separation.min() < 0.7
+
+
+@pytest.mark.parametrize("airfoil", ["naca0012", "naca0012-fitted"])
+def test_the_steady_loading_is_at_rest_at_every_angle_through_stall(airfoil):
+    model = model_of(case("wind-tunnel-wing", aero__model=None, aero__airfoil=airfoil))
+    air = model.equations(17.0)
+    for pitch in np.radians(np.arange(10.0, 30.0, 0.05)):
+        rates = air.evaluate(Motion(17.0, pitch), model.settled(17.0, pitch), -np.ones(len(air.resets)))[1]
+        induced = ["induced" in name or "surface" in name for name in model.state_names]
+        assert np.abs(rates[induced]).max() < 1e-3
+
+
+@pytest.mark.long
+def test_the_search_ends_where_the_steady_load_jumps_past_a_balance():
+    held = case("wind-tunnel-wing", section__preset_deg=15.0, plunge__locked=True)
+    result = ae.flutter(held, onset_amplitude_deg=40.0, speeds=(1.0, 170.0))
+    assert result.flutter_speed is None and warned(result, "steady load jumps")
 
 
 def test_a_model_that_cannot_go_on_a_wing_is_refused():
