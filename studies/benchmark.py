@@ -1,6 +1,6 @@
 """Speed and memory, as ratios to one baseline that is measured in the same run.
 
-    python -m studies.benchmark [run] [sweep] [scaling] [startup] [branch] [map] [methods]
+    python -m studies.benchmark [run] [sweep] [scaling] [startup] [wing] [branch] [map] [methods]
 
 The baseline is 20 s of `wind-tunnel` at 17 m/s by `solve_ivp` with LSODA at rtol 1e-6, on the same jitted
 right-hand side and with a jitted Jacobian. Each time is the best of a few. Run it on an idle machine.
@@ -127,6 +127,22 @@ def startup() -> None:
     print(f"compare with a cold cache: {cold / imports:.1f} times the imports ({imports:.2f} s)")
 
 
+def wing() -> None:
+    flutter = ("-m", "aeroelastic", "flutter")
+    for words in (
+        "nasa-benchmark",
+        "nasa-benchmark --aero theodorsen",
+        "wind-tunnel-wing",
+        "wind-tunnel-wing --set section.preset_deg=4",
+        "duke --set wing.aspect_ratio=6",
+    ):
+        whole, section = (
+            command_seconds(*flutter, *words.split(), *more, repeats=3)
+            for more in ((), ("--set", "wing=none"))
+        )
+        print(f"flutter {words}: {whole / section:.2f} times its section ({whole:.1f} s)")
+
+
 def branch() -> None:
     cost = seconds(lambda: ae.branch(CASE, (12.0, 22.0)))
     print(f"branch: {cost / baseline_seconds():.2f} baseline runs ({cost:.2f} s)")
@@ -205,6 +221,7 @@ PARTS = {
     "sweep": sweep,
     "scaling": scaling,
     "startup": startup,
+    "wing": wing,
     "branch": branch,
     "map": design_map,
     "methods": methods,
