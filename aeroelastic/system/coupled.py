@@ -12,12 +12,13 @@ import numpy as np
 
 from aeroelastic.aero.air_kernel import NO_RESET, AirEquations, call_air
 from aeroelastic.aero.model import StateSpaceModel
-from aeroelastic.aero.motion import Coefficients
+from aeroelastic.aero.motion import Coefficients, Motion
 from aeroelastic.arrays import Array
 from aeroelastic.kernels.faults import check_finite
 from aeroelastic.kernels.jit import jit, jit_inner, jit_shared
 from aeroelastic.kernels.linking import Link, finder
 from aeroelastic.kernels.record import Record, duplicate
+from aeroelastic.kernels.tuples import setter
 from aeroelastic.structure.coordinate import MOST_COORDINATES
 from aeroelastic.structure.forces import element_forces
 from aeroelastic.structure.friction import MOST_GRIPS, add_sliding_forces, write_grip_guards
@@ -44,14 +45,39 @@ HEAVY_SECTION = 20.0
 """The reduced frequency and the mass ratio from which the air gets all of its leniency."""
 
 
+_INERTIAL = ("cl", "cn", "cm", "impulsive", "circulatory")
+_with_inertial = setter(Coefficients, *_INERTIAL)
+
+
 class Parameters(Record):
     section: SectionParameters
     air: Link
-    air_needs_acceleration: bool
+    rates_use_acceleration: bool
+    has_apparent_mass: bool
+    inertial_loads: Annotated[Array, MOST_COORDINATES, len(_INERTIAL)]
+    """The model's, for a unit acceleration of each coordinate."""
     mass: Annotated[Array, MOST_COORDINATES, MOST_COORDINATES]
     """Of the structure together with the air's apparent mass."""
     inverse_mass: Annotated[Array, 2**MOST_GRIPS, MOST_COORDINATES, MOST_COORDINATES]
     """For each set of grips that hold, with their coordinates left out."""
+
+
+@jit_inner
+def _accelerated(p: Parameters, count: int, rates: Array, loads: Coefficients) -> Coefficients:
+    """What a second call of the model would give, at a fraction of its cost."""
+    for place in range(count):
+        a, unit = rates[count + place], p.inertial_loads[place]
+        loads = _with_inertial(
+            loads,
+            (
+                loads.cl + a * unit[0],
+                loads.cn + a * unit[1],
+                loads.cm + a * unit[2],
+                loads.impulsive + a * unit[3],
+                loads.circulatory + a * unit[4],
+            ),
+        )
+    return loads
 
 
 @jit_inner
@@ -63,8 +89,8 @@ def _rates(
     x, air_rates = y[at.states :], rates[at.states :]
     air_sides, air_guards = sides[forces.guards :], guards[forces.guards :]
     motion = motion_of(section, at, time, y, rates, False)
-    loads = call_air(p.air, motion, x, air_sides, air_rates, air_guards)
-    loads, hinge = whole_loads(section, at, motion, y, rates, False, loads)
+    own = call_air(p.air, motion, x, air_sides, air_rates, air_guards)
+    loads, hinge = whole_loads(section, at, motion, y, rates, False, own)
 
     # Until the accelerations are known, the forces stand where the positions' rates will.
     element_forces(forces, count, at.linked, y, sides, rates, guards)
@@ -87,10 +113,13 @@ def _rates(
         if held >> grip & 1:
             rates[friction.place[grip]] = 0.0
 
-    if p.air_needs_acceleration:
+    if p.rates_use_acceleration or p.has_apparent_mass:
         motion = motion_of(section, at, time, y, rates, True)
-        loads = call_air(p.air, motion, x, air_sides, air_rates, air_guards)
-        loads = whole_loads(section, at, motion, y, rates, True, loads)[0]
+        if p.rates_use_acceleration:
+            own = call_air(p.air, motion, x, air_sides, air_rates, air_guards)
+        else:
+            own = _accelerated(p, count, rates, own)
+        loads = whole_loads(section, at, motion, y, rates, True, own)[0]
     return loads
 
 
@@ -148,16 +177,19 @@ class System(SectionSystem):
     def _set_mass(self, air: AirEquations) -> None:
         # A large probe keeps the apparent mass clear of the rounding in any steady load.
         x, sides = self.model.settled(self.speed, self.structure.preset), np.full(len(air.resets), -1.0)
-        apparent = self.coupling.apparent_mass(
-            lambda motion: air.evaluate(motion, x, sides)[0], self.speed**2 / self.structure.semichord
-        )
+        probe, probed = self.speed**2 / self.structure.semichord, list[list[float]]()
+
+        def loads_of(motion: Motion) -> Coefficients:
+            loads = air.evaluate(motion, x, sides)[0]
+            probed.append([getattr(loads, name) for name in _INERTIAL])
+            return loads
+
+        apparent = self.coupling.apparent_mass(loads_of, probe)
         check_finite(apparent)
         p, mass, grips = self.parameters, self.structure.mass_matrix + apparent, self.structure.grips
         count = len(mass)
-        p.air_needs_acceleration, p.mass[:count, :count] = (
-            air.rates_use_acceleration or bool(apparent.any()),
-            mass,
-        )
+        p.rates_use_acceleration, p.has_apparent_mass = air.rates_use_acceleration, bool(apparent.any())
+        p.mass[:count, :count], p.inertial_loads[:count] = mass, np.subtract(probed[1:], probed[0]) / probe
         p.inverse_mass[0, :count, :count] = np.linalg.inv(mass)
         for held in range(1, 2 ** len(grips)):
             moving = np.delete(
@@ -201,7 +233,7 @@ class System(SectionSystem):
         moved.speed, moved.parameters = speed, duplicate(self.parameters)
         moved.parameters.section.speed = speed
         air = self.model.equations(speed)
-        if self.model.depends_on_speed and self.parameters.air_needs_acceleration:
+        if self.model.depends_on_speed and (air.rates_use_acceleration or self.parameters.has_apparent_mass):
             moved._set_mass(air)
         moved._link(air)
         return moved

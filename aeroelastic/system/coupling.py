@@ -227,7 +227,10 @@ class Coupling:
         )
 
     def apparent_mass(self, loads_of: Callable[[Motion], Coefficients], probe: float) -> Array:
-        """Loads are linear in the accelerations, so one `probe` of each gives the factors."""
+        """Loads are linear in the accelerations, so one `probe` of each gives the factors.
+
+        `loads_of` is asked with none, and then with each in turn.
+        """
         accelerations = np.vstack([np.zeros(self.count), probe * np.eye(self.count)])
         forces = np.array(
             [self.air_forces(loads_of(self.motion(self.still, each)), None, each) for each in accelerations]
