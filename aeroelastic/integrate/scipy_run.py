@@ -1,10 +1,12 @@
 """SciPy's `solve_ivp`, restarted at every switch."""
 
 import threading
+from collections.abc import Callable
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
-from scipy.integrate import solve_ivp
+from scipy.integrate import LSODA, solve_ivp
 
 from aeroelastic.arrays import Array
 from aeroelastic.integrate.hermite import cubic_weights
@@ -13,7 +15,15 @@ from aeroelastic.integrate.watch import Watch, observe
 from aeroelastic.kernels.jit import jit
 from aeroelastic.kernels.linking import Link
 from aeroelastic.parallel import ignoring
-from aeroelastic.system.ode import DEADBAND, State, SwitchedODE, call_ode, evaluate, flip_switches
+from aeroelastic.system.ode import (
+    DEADBAND,
+    State,
+    SwitchedODE,
+    call_ode,
+    call_ode_at,
+    evaluate,
+    flip_switches,
+)
 
 DEFAULT_METHOD = "LSODA"
 DEFAULT_TOLERANCE = 1e-7
@@ -30,17 +40,26 @@ _one_solve = threading.Lock()
 
 
 @jit
-def _rates(ode: Link, time: float, y: Array, sides: Array, rates: Array, guards: Array) -> None:
-    """Like `evaluate`, without the cost of handing the loads back to Python."""
-    call_ode(ode, time, y, sides, rates, guards)
+def _rates(
+    function: int, address: int, time: float, y: Array, sides: Array, rates: Array, guards: Array
+) -> None:
+    """Like `evaluate`, without the cost of taking a record from Python and handing the loads back."""
+    call_ode_at(function, address, time, y, sides, rates, guards)
 
 
 @jit
 def _margin(
-    ode: Link, limits: Array, time: float, y: Array, sides: Array, rates: Array, guards: Array
+    function: int,
+    address: int,
+    limits: Array,
+    time: float,
+    y: Array,
+    sides: Array,
+    rates: Array,
+    guards: Array,
 ) -> float:
     """Positive until a switch flips or the motion leaves its bounds. One event is cheaper than many."""
-    call_ode(ode, time, y, sides, rates, guards)
+    call_ode_at(function, address, time, y, sides, rates, guards)
     margin = 1.0
     for place in range(limits.size):
         margin = min(margin, 1.01 - abs(y[place]) / limits[place])
@@ -91,7 +110,11 @@ class _Switch:
     direction = -1
 
     def __init__(self, ode: SwitchedODE, watch: Watch, sides: Array) -> None:
-        self._head = ode.link, watch.limits[: watch.coordinates].copy()
+        self._head = (
+            int(ode.link.function),
+            int(ode.link.parameters),
+            watch.limits[: watch.coordinates].copy(),
+        )
         self._tail = sides, np.zeros(ode.scales.size), np.zeros(sides.size)
         self._before = self._latest = (np.nan, np.nan)
         self._calls = 0
@@ -111,6 +134,35 @@ class _Switch:
         return margin
 
 
+class _StridingLSODA(LSODA):  # type: ignore[misc]
+    """It hands back to `solve_ivp` only at a switch or at the end, and keeps the steps between in `path`.
+
+    The steps are LSODA's own. `solve_ivp`'s test for an event costs more than one of them.
+    """
+
+    def __init__(
+        self,
+        fun: Any,
+        *arguments: Any,
+        rates: Callable[[float, Array], Array],
+        switch: _Switch,
+        path: list[tuple[float, Array]],
+        **options: Any,
+    ) -> None:
+        self._rates, self._switch, self._path = rates, switch, path
+        super().__init__(fun, *arguments, **options)
+
+    # The base class would wrap the rates twice, to convert and to count them.
+    fun = property(lambda self: self._rates, lambda self, wrapped: None)
+
+    def step(self) -> Any:
+        while True:
+            message = super().step()
+            if self.status != "running" or not self._switch(self.t, self.y) > 0.0:
+                return message
+            self._path.append((self.t, self.y))
+
+
 class ScipyRun(Run):
     def __init__(
         self,
@@ -125,16 +177,19 @@ class ScipyRun(Run):
         self._guards = np.zeros(start.sides.size)
         self._burst_start, self._burst_switches = 0.0, 0
 
-    def _solve(self, until: float) -> Any:
-        ode, link, sides, guards = self.ode, self.ode.link, self.state.sides, self._guards
-        size = ode.scales.size
+    def _solve(self, until: float) -> tuple[Array, Array, bool]:
+        ode, sides, guards = self.ode, self.state.sides, self._guards
+        size, function, address = ode.scales.size, int(ode.link.function), int(ode.link.parameters)
 
         def rates(time: float, y: Array) -> Array:
             out = np.empty(size)
-            _rates(link, time, y, sides, out, guards)
+            _rates(function, address, time, y, sides, out, guards)
             return out
 
-        options: dict[str, Any] = {}
+        switch, path = _Switch(ode, self.watch, sides), list[tuple[float, Array]]()
+        options: dict[str, Any] = {"method": self.method}
+        if self.method == "LSODA":
+            options = {"method": _StridingLSODA, "rates": rates, "switch": switch, "path": path}
         if self.method in ("LSODA", "BDF", "Radau"):
             options["jac"] = lambda time, y: ode.jacobian(State(y, sides), time)
         # Small motions keep their relative accuracy.
@@ -146,8 +201,7 @@ class ScipyRun(Run):
                 rates,
                 (self.time, until),
                 self.state.y,
-                method=self.method,
-                events=_Switch(ode, self.watch, sides),
+                events=switch,
                 rtol=self.tolerance,
                 atol=self.tolerance * share * ode.scales,
                 max_step=ode.period / LEAST_STEPS_PER_PERIOD,
@@ -155,7 +209,13 @@ class ScipyRun(Run):
             )
         if not solution.success or not np.isfinite(solution.y[:, -1]).all():
             raise solver_error(solution.t[-1], "it could not keep its error within the tolerance")
-        return solution
+        *steps, last = zip(solution.t, solution.y.T, strict=True)
+        steps = [*sorted(steps + path, key=itemgetter(0)), last]
+        return (
+            np.array([each[0] for each in steps]),
+            np.array([each[1] for each in steps]),
+            solution.status == 1,
+        )
 
     def _steps(self, until: float) -> tuple[Array, Array, bool]:
         """The times and states of the next few periods, and whether they end on a switch."""
@@ -164,8 +224,7 @@ class ScipyRun(Run):
             rates = self.ode.evaluate(self.state, self.time)[1]
             return np.array([self.time, until]), np.array([y, y + span * rates]), False
         end = self.time + PERIODS_PER_CALL * self.ode.period
-        solution = self._solve(until if end > until - 0.01 * self.ode.period else end)
-        return solution.t, np.ascontiguousarray(solution.y.T), solution.status == 1
+        return self._solve(until if end > until - 0.01 * self.ode.period else end)
 
     def _advance(self, until: float, samples: Samples) -> int:
         taken = 0

@@ -34,9 +34,16 @@ def ode_kernel(function: Callable[..., Coefficients]) -> Kernel:
 
 
 @jit_inner
-def call_ode(ode: Link, time: float, y: Array, sides: Array, rates: Array, guards: Array) -> Coefficients:
-    loads: Coefficients = _call(ode.function, ode.parameters, (time, y, sides, rates, guards))
+def call_ode_at(
+    function: int, parameters: int, time: float, y: Array, sides: Array, rates: Array, guards: Array
+) -> Coefficients:
+    loads: Coefficients = _call(function, parameters, (time, y, sides, rates, guards))
     return loads
+
+
+@jit_inner
+def call_ode(ode: Link, time: float, y: Array, sides: Array, rates: Array, guards: Array) -> Coefficients:
+    return call_ode_at(ode.function, ode.parameters, time, y, sides, rates, guards)
 
 
 @jit

@@ -83,7 +83,14 @@ def critical_densities(case: Case, model: Model, method: str, speed: float) -> D
         if model.linear and spectrum.structure.is_straight:
             return False
         rest = spectrum.rest(speed)
-        return bool(rest and (rest.at_jump or abs(rest.pitch) > DEEPEST_STALL or spectrum.is_stalled(speed)))
+        return bool(
+            rest
+            and (
+                rest.at_jump
+                or abs(rest.pitch + rest.flap_incidence) > DEEPEST_STALL
+                or spectrum.is_stalled(speed)
+            )
+        )
 
     lowest = LEAST_SHARE * highest
     if is_undecided(lowest):
@@ -108,7 +115,7 @@ def critical_densities(case: Case, model: Model, method: str, speed: float) -> D
     flutter, divergence = (
         next((each for each in onsets if each.kind == kind), None) for kind in ("flutter", "divergence")
     )
-    return Densities(flutter, divergence, lowest, end, end < highest)
+    return Densities(flutter, divergence, lowest, end, bool(end < highest))
 
 
 def _last_before(holds: Callable[[float], bool], densities: list[float]) -> float:
