@@ -101,6 +101,14 @@ def kernel(
     )
 
 
+def _with_chord(model: StateSpaceModel, chord: float) -> StateSpaceModel:
+    """It keeps the Reynolds number, so that one polar serves the whole wing."""
+    setting = model.setting
+    viscosity = setting.kinematic_viscosity and setting.kinematic_viscosity * chord
+    own = replace(setting, semichord=setting.semichord * chord, kinematic_viscosity=viscosity)
+    return type(model)(model.name, own, model.options)
+
+
 class OnStrips(Wrapper):
     def __init__(
         self, inner: StateSpaceModel, wing: MountedWing, loading: Callable[[float], tuple[Loading, float]]
@@ -114,13 +122,7 @@ class OnStrips(Wrapper):
             *(f"strip_{number}_{name}" for number in numbers for name in inner.state_names),
             *(f"strip_{number}_induced_angle" for number in numbers),
         )
-        setting = inner.setting
-        self._by_chord = {
-            chord: type(inner)(
-                inner.name, replace(setting, semichord=setting.semichord * chord), inner.options
-            )
-            for chord in set(self.strips.chords.tolist())
-        }
+        self._by_chord = {chord: _with_chord(inner, chord) for chord in set(self.strips.chords.tolist())}
 
     @per_speed
     def _section_equations(self, speed: float) -> AirEquations:

@@ -4,7 +4,7 @@ import pytest
 import aeroelastic as ae
 from aeroelastic.aero.motion import Motion
 from aeroelastic.case.schema import model_of
-from tests.helpers import case, warned
+from tests.helpers import case, system_of, warned
 
 approx = pytest.approx
 
@@ -78,6 +78,12 @@ def test_the_steady_loading_is_at_rest_at_every_angle_through_stall(airfoil):
         rates = air.evaluate(Motion(17.0, pitch), model.settled(17.0, pitch), -np.ones(len(air.resets)))[1]
         induced = ["induced" in name or "surface" in name for name in model.state_names]
         assert np.abs(rates[induced]).max() < 1e-3
+
+
+def test_a_tapered_wing_rests_on_polars_that_depend_on_the_reynolds_number():
+    keys = {"aero.model": None, "aero.airfoil": "naca0012-fitted", "section.preset_deg": 12.0}
+    system = system_of(case("wind-tunnel-wing", keys, wing__taper_ratio=0.4, wing__method="prandtl"), 40.0)
+    assert system.is_at_rest(system.rest())
 
 
 @pytest.mark.long
