@@ -40,6 +40,7 @@ from aeroelastic.system.statics import Rest, Statics
 
 NEUTRAL_GROWTH = 1e-8
 """A growth rate below this share of the lower natural frequency is rounding."""
+BESIDE_JUMP, NEWTON_STEPS, FARTHEST_STEP = 1e-6, 20, 0.5
 BRISK_MOTION = 0.3
 HEAVY_SECTION = 20.0
 """The reduced frequency and the mass ratio from which the air gets all of its leniency."""
@@ -289,6 +290,18 @@ class System(SectionSystem):
         return State(*(each.copy() for each in self._reference[0]))
 
     def resting(self, rest: Rest) -> State:
+        """Where the steady load jumps, the air on one side of the jump may still have a balance nearby."""
+        for nudge in (BESIDE_JUMP, -BESIDE_JUMP) if rest.at_jump else ():
+            y = self.released(rest.y + self.structure.twisted(nudge)).y
+            for _ in range(NEWTON_STEPS):
+                state = self.ode.state(y)
+                state.sides[: self._own_guards] = rest.sides
+                if self.is_at_rest(state):
+                    return state
+                step = np.linalg.lstsq(self.ode.jacobian(state), self.ode.evaluate(state)[1])[0]
+                y = y - step
+                if not np.abs(step / self._scales)[: self._own_states].max() < FARTHEST_STEP:
+                    break
         state = self.released(rest.y)
         state.sides[: self._own_guards] = rest.sides
         return state

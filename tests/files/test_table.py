@@ -85,7 +85,7 @@ def test_bare_columns_are_taken_only_on_request(read):
         ("speed,pitch\n12,fast\n", "line 2, pitch: 'fast' is not a number"),
         ("speed,pitch\n12,1\nspeed,pitch\n13,2\n", "line 3"),
         ("speed,pitch\n12,1e999\n", "beyond the limit"),
-        ("speed (knots),pitch\n12,1\n", "'knots' is not a known unit of speed"),
+        ("speed (rpm),pitch\n12,1\n", "'rpm' is not a known unit of speed"),
         ("speed,pitch,Airspeed\n1,2,3\n", "both give speed"),
         ("speed,pitch\n", "no numbers"),
         ("\n,,\n", "is empty"),

@@ -19,8 +19,8 @@ PULL = 0.1
 ROW_PULL_FACTOR = 5.0
 """A row may have only a loop or two, which must not set it far apart from its neighbours."""
 EVIDENCE, INDEPENDENT_LOOPS = 1.5, 5.0
-"""How firmly the loops hold the ensemble. The model's own errors recur from loop to loop, so more loops than
-this narrow it little. The first is set so that the band holds the damping of loops left out."""
+"""How firmly the loops hold the ensemble. The model's own errors recur from loop to loop, so more than twice
+this many narrow it little. The first is set so that the band holds the damping of loops left out."""
 
 
 class RowChanges:

@@ -43,7 +43,7 @@ def caveats(boundary: Boundary, beyond: "Beyond | None" = None, swept: bool = Fa
     if boundary.cut_short and not boundary.flutter:
         incidence = degrees(boundary.path.incidence(boundary.highest) or 0.0)
         reason = (
-            f"its steady load jumps, so that it can rest no longer: {_settled_by(boundary, 'sweep')}"
+            f"its steady load jumps, as when part of a wing stalls at once: {_settled_by(boundary, 'sweep')}"
             if boundary.path.ends_at_jump
             else "is about to leave the range of every model"
         )
