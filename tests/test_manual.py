@@ -20,7 +20,14 @@ def blocks(page):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/tutorial.md", "docs/python.md", "docs/map.md", "docs/extending.md"]
+    "page",
+    [
+        "README.md",
+        pytest.param("docs/tutorial.md", marks=pytest.mark.long),
+        "docs/python.md",
+        "docs/map.md",
+        "docs/extending.md",
+    ],
 )
 def test_a_page_runs_from_top_to_bottom(page, command, capsys, tmp_path):
     shutil.copy(ROOT / "tests" / "fixtures" / "polar.csv", tmp_path)

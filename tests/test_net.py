@@ -6,7 +6,9 @@ import aeroelastic as ae
 from studies.net.faults import faults_of, section
 
 
-@pytest.mark.parametrize("seed", [*range(12), 767])
+@pytest.mark.parametrize(
+    "seed", [0, 1, 2, 3, 767, *(pytest.param(each, marks=pytest.mark.long) for each in range(4, 12))]
+)
 def test_the_linear_routes_agree(seed):
     assert faults_of("linear", seed) == []
 

@@ -25,6 +25,7 @@ def define_jones():
         return cl, cm, [0.0455 * rate * (w - x[0]), 0.3 * rate * (w - x[1])]
 
 
+@pytest.mark.long
 def test_a_user_s_copy_of_edwards_gives_its_references_in_every_kind_of_analysis():
     define_jones()
     section = case("hodges-pierce", aero__model="jones")
@@ -45,6 +46,7 @@ def test_a_user_s_copy_of_edwards_gives_its_references_in_every_kind_of_analysis
         assert own.pitch_deg == approx(shipped.pitch_deg, abs=0.1 if each.wing else 1e-3)
 
 
+@pytest.mark.long
 def test_a_model_and_an_element_reach_the_workers_of_map():
     define_jones()
 

@@ -96,6 +96,7 @@ def test_wind_tunnel_runs_through_the_onset_of_stall_and_agrees_with_the_sweep()
 
 
 @pytest.mark.parametrize(("name", "speed"), [("wind-tunnel", 17.0), ("lee-freeplay", 50.28)])
+@pytest.mark.long
 def test_multipliers_match_differences_of_solve_ivp_across_the_switches(name, speed):
     (cycle,) = [
         each

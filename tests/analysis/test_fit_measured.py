@@ -18,6 +18,7 @@ def test_the_shipped_defaults_are_those_of_the_study():
     assert read_table()["none"] == DEFAULTS
 
 
+@pytest.mark.long
 def test_airfoils_left_out_of_the_defaults_beat_openfast(test_data):
     # Every eleventh loop. studies/stall_blind.py runs them all.
     rows = np.vstack([blind_scores(name, 11) for name in AIRFOILS])

@@ -168,6 +168,7 @@ def test_flutter_below_the_range_is_not_missed():
         ("wind-tunnel", "theodorsen"),
     ],
 )
+@pytest.mark.long
 def test_mode_labels_do_not_depend_on_the_grid(name, aero):
     fine = np.linspace(1.0, 1.5 * ae.flutter(case(name), aero="edwards").speed, 501)
     few, many = (ae.flutter(case(name), aero=aero, speeds=grid) for grid in (fine[::125], fine))
@@ -202,6 +203,7 @@ def test_reduced_flutter_speed_does_not_depend_on_scale(semichord, rate, density
     assert ae.flutter(scaled).speed / (semichord * rate) == approx(21.70362 / 0.5, rel=1e-6)
 
 
+@pytest.mark.long
 def test_every_crossing_is_found_on_random_sections():
     """Against a brute-force count of unstable roots."""
     from tests.helpers import system_of

@@ -8,6 +8,7 @@ approx = pytest.approx
 
 
 @pytest.mark.parametrize("name", ["bristol", "wind-tunnel"])
+@pytest.mark.long
 def test_sensitivities_match_finite_differences(name):
     rows = [row for row in ae.sensitivity(case(name)).parameters if row["value"]]
     assert len(rows) > 10

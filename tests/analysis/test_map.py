@@ -67,6 +67,7 @@ def test_an_impossible_point_is_recorded_and_the_rest_go_on():
     assert "positive definite" in result.points[0]["error"] and warned(result, "2 of 3 points failed")
 
 
+@pytest.mark.long
 def test_a_sample_gives_the_exact_distribution_where_one_is_known():
     # The flutter speed is proportional to the semichord, and does not depend on the cubic term.
     sample = {"section.semichord": stats.norm(0.5, 0.05), "pitch.cubic": "30%"}

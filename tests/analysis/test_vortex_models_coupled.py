@@ -8,6 +8,7 @@ import aeroelastic as ae
 THIN = ae.load_case("hodges-pierce").updated({"aero.airfoil": "naca0001"})
 
 
+@pytest.mark.long
 def test_panel_finds_theodorsens_flutter():
     # 21.83915 m/s and 2.06578 Hz are the exact solution, from a separate program.
     result = ae.flutter(THIN.updated({"aero.panels": 40, "aero.steps_per_period": 40}), aero="panel")
@@ -36,6 +37,7 @@ def test_axiomatic_stall_bounds_the_flutter():
 
 
 @pytest.mark.parametrize("aero", ["panel", "axiomatic"])
+@pytest.mark.long
 def test_divergence_of_a_light_section(aero):
     # V = bω r √(μ/(1 + 2a)) for a flat plate; a NACA 0001 has 0.8 % more lift.
     case = THIN.updated({"section.mass_ratio": 3.0, "aero.panels": 40, "aero.steps_per_period": 30})

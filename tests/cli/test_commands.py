@@ -115,6 +115,7 @@ def test_a_failed_computation_exits_with_1(command):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a signal")
+@pytest.mark.long
 def test_ctrl_c_keeps_the_finished_points_of_a_sweep():
     # The child says when its kernels are loaded, so that the signal lands in the sweep.
     program = (

@@ -12,6 +12,7 @@ print(pitch_rate_loads(1.0, Motion(1.0, pitch_rate=1.0))[0])
 """
 
 
+@pytest.mark.long
 def test_a_second_process_compiles_nothing_unless_a_dependency_changed(tmp_path):
     shutil.copytree(
         ROOT / "aeroelastic", tmp_path / "aeroelastic", ignore=shutil.ignore_patterns("__pycache__")

@@ -67,6 +67,7 @@ def test_a_softening_spring_is_subcritical_by_every_route(changes, keys):
     ("changes", "gap"),
     [({"flap": FLAP}, "flap.freeplay_deg"), ({"section.elastic_axis": -0.6}, "pitch.freeplay_deg")],
 )
+@pytest.mark.long
 def test_a_gap_that_the_air_pushes_into_leaves_the_engaged_speed_that_of_no_gap(changes, gap, method):
     tight = RIG.updated(changes | {"pitch.cubic": 100.0})
     loose = tight.updated({gap: [-5.0, 5.0]})

@@ -183,6 +183,7 @@ def test_energy_is_conserved_with_a_flap_and_an_energy_sink(integrator):
 @pytest.mark.parametrize(
     "changes", [{"pitch": {"locked": True}}, {"plunge": {"locked": True}}, {"absorber": ABSORBER["table"]}]
 )
+@pytest.mark.long
 def test_tables_and_figures_follow_the_coordinates(changes, command, tmp_path):
     section = case("hodges-pierce", changes)
     (tmp_path / "rig.json").write_text(json.dumps(section.to_dict()), encoding="utf-8")
